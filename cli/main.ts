@@ -1,0 +1,37 @@
+// The command line: registers the commands, and turns every failure into one message and an exit status.
+// A command imports its job when it runs, so that `--help` and a bad flag load no compiler.
+import { Command, CommanderError } from "commander";
+import { ExitStatus, PlurixError } from "../host/errors.js";
+import { PACKAGE_VERSION } from "../host/paths.js";
+import { progress } from "./progress.js";
+
+function createProgram(): Command {
+  const program = new Command("plurix")
+    .description("Check, build and boot a cluster that shares one transactional heap.")
+    .version(PACKAGE_VERSION)
+    .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "plurix:")) })
+    .exitOverride();
+  return program;
+}
+
+function report(error: unknown): ExitStatus {
+  progress.clear();
+  // Commander has printed its own message.
+  if (error instanceof CommanderError) return error.exitCode === 0 ? ExitStatus.Success : ExitStatus.Usage;
+  if (error instanceof PlurixError) {
+    console.error(`plurix: ${error.message}`);
+    return error.status;
+  }
+  console.error("plurix: internal error; please report it with the lines below\n", error);
+  return ExitStatus.Environment;
+}
+
+/** A command that ends without an error may set `process.exitCode` itself. */
+export async function main(args: string[]): Promise<void> {
+  try {
+    await createProgram().parseAsync(args, { from: "user" });
+    progress.clear();
+  } catch (error) {
+    process.exitCode = report(error);
+  }
+}
