@@ -6,3 +6,5 @@ export const PAGE_BYTES: int = 4096;
 export const HEAP_PAGE_COUNT: int = 262_144;
 /** Nodes are numbered from 1. */
 export const MAX_NODES: int = 64;
+/** A deadline that never comes. */
+export const NEVER: int = 0x1f_ffff_ffff_ffff;
