@@ -78,3 +78,29 @@ export function loadTaskRegister(_selector: int): void { needsHardware("loadTask
 export function timeStamp(): int { return needsHardware("timeStamp"); }
 /** The caller's RBP. Every frame holds its caller's at offset 0 and the return address at 8. */
 export function framePointer(): int { return needsHardware("framePointer"); }
+
+// Values and their representation, for the runtime library.
+
+/** A value's word as it is: for a reference, the block's address. */
+export function addressOf(_value: unknown): int { return needsHardware("addressOf"); }
+/** The value whose word is `address`. */
+export function valueAt(_address: int): unknown { return needsHardware("valueAt"); }
+/** The descriptor of a class's instances. The argument must be the class's name. */
+export function descriptorFor(_class: unknown): unknown { return needsHardware("descriptorFor"); }
+/** Calls a method's or accessor's closure on `receiver`, with one argument. */
+export function callMethod(_method: unknown, _receiver: unknown, _argument: unknown): unknown {
+  return needsHardware("callMethod");
+}
+
+// The bits of numbers. Meaningful on Node too.
+
+/** The upper 32 bits of a double, unsigned. */
+export function highWord(value: number): int { return new Uint32Array(Float64Array.of(value).buffer)[1]; }
+/** The lower 32 bits of a double, unsigned. */
+export function lowWord(value: number): int { return new Uint32Array(Float64Array.of(value).buffer)[0]; }
+/** The double with these unsigned halves. The caller makes no NaN this way. */
+export function fromWords(high: int, low: int): number { return new Float64Array(Uint32Array.of(low, high).buffer)[0]; }
+/** `cvttsd2si`, unchecked: rounds a number within ±2^53 towards zero. */
+export function truncate(value: number): int { return Math.trunc(value) + 0; }
+/** `sqrtsd`. */
+export function squareRoot(value: number): number { return Math.sqrt(value); }

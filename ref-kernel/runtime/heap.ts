@@ -1,0 +1,101 @@
+// The blocks that the heap is made of. A class's fields, in order after the header, are its layout:
+// the compiler writes constant descriptors, members, strings and closures in just this form.
+// Every block's size follows from its descriptor and its own fields, so the heap can be walked.
+import { ALLOCATION_LIMIT, ALLOCATION_TOP } from "../address-map.js";
+import type { int } from "../int.js";
+import { addressOf, descriptorFor, load64, loadValue, store64, storeValue, valueAt } from "../intrinsics.js";
+import { DESCRIPTOR_OFFSET, Kind, SLOT_BYTES } from "../layout.js";
+import { services } from "./services.js";
+
+/** Describes a class, the shape of an object literal, or a function and its captures. Immutable. */
+export class Descriptor {
+  readonly kind!: int;
+  /** The class's or function's name. Empty for an object literal. */
+  readonly name!: string;
+  readonly parent!: Descriptor | undefined;
+  /** Of the header and all fields, inherited ones too. */
+  readonly bytes!: int;
+  /** Without the parent's. Fields come in the order in which JavaScript would define them. */
+  readonly members!: readonly Member[];
+}
+
+/** Names compare by their text, so units that were compiled apart need no shared table. */
+export class Member {
+  readonly name!: string;
+  readonly kind!: int;
+  /** Of a field, from the start of the object. */
+  readonly offset!: int;
+  /** Of a method or accessor. */
+  readonly method!: Closure | undefined;
+  /** A `#private` member, which no look-up by name finds. */
+  readonly hidden!: boolean;
+}
+
+/** The parent of every function's own descriptor, which adds the captures as fields. */
+export class Closure {
+  static readonly KIND = Kind.Function;
+  readonly code!: int;
+}
+
+export class Cell {
+  value: unknown;
+}
+
+/** The fields that strings, arrays, typed arrays, buffers and views share. */
+export class Sequence {
+  length: int = 0;
+  data: int = 0;
+  /** Keeps `data` alive. Undefined if that follows this block's fields, is constant, or is raw memory. */
+  owner: object | undefined = undefined;
+}
+
+/** A block with a tail of `capacity` elements, which a sequence points into. */
+export class Storage {
+  capacity!: int;
+}
+
+export class Slots extends Storage {
+  static readonly KIND = Kind.Slots;
+}
+
+export class Bytes extends Storage {
+  static readonly KIND = Kind.Bytes;
+  /** How many bytes belong to some string already. The rest is room to append. */
+  used!: int;
+}
+
+/** A zeroed block of `bytes`, a multiple of 8. Compiled code may inline the case where it fits. */
+export function allocate(descriptor: Descriptor, bytes: int): unknown {
+  if (load64(ALLOCATION_LIMIT) - load64(ALLOCATION_TOP) < bytes) services.refill(bytes);
+  const address: int = load64(ALLOCATION_TOP);
+  store64(ALLOCATION_TOP, address + bytes);
+  storeValue(address + DESCRIPTOR_OFFSET, descriptor);
+  return valueAt(address);
+}
+
+/** A block followed by `tailBytes` more zeroed bytes. */
+export function allocateWithTail(descriptor: Descriptor, tailBytes: int): unknown {
+  const padding: int = -tailBytes & (SLOT_BYTES - 1);
+  return allocate(descriptor, descriptor.bytes + tailBytes + padding);
+}
+
+export function allocateSlots(capacity: int): Slots {
+  const slots = allocateWithTail(descriptorFor(Slots) as Descriptor, capacity * SLOT_BYTES) as Slots;
+  slots.capacity = capacity;
+  return slots;
+}
+
+export function allocateBytes(capacity: int): Bytes {
+  const bytes = allocateWithTail(descriptorFor(Bytes) as Descriptor, capacity) as Bytes;
+  bytes.capacity = capacity;
+  return bytes;
+}
+
+export function descriptorOf(block: unknown): Descriptor {
+  return loadValue(addressOf(block) + DESCRIPTOR_OFFSET) as Descriptor;
+}
+
+/** The address just past a block's fields. */
+export function tailOf(block: unknown): int {
+  return addressOf(block) + descriptorOf(block).bytes;
+}
