@@ -1,0 +1,107 @@
+// Walks and edits of the control-flow graph that keep phis in step with edges.
+import { type Block, type IrFunction, resolve, type Value } from "./ir.js";
+
+/** The reachable blocks, each before its successors except along back edges. A branch's first target comes first. */
+export function reversePostorder(fn: IrFunction): Block[] {
+  const order: Block[] = [];
+  const seen = new Uint8Array(fn.blockCount);
+  const visitedSuccessors = new Uint8Array(fn.blockCount);
+  const stack = [fn.blocks[0]];
+  seen[stack[0].id] = 1;
+  while (stack.length > 0) {
+    const block = stack[stack.length - 1];
+    const left = block.successors.length - visitedSuccessors[block.id]++;
+    if (left === 0) {
+      order.push(block);
+      stack.pop();
+      continue;
+    }
+    const next = block.successors[left - 1];
+    if (seen[next.id] === 0) stack.push(next);
+    seen[next.id] = 1;
+  }
+  return order.reverse();
+}
+
+/** Leaves the others in reverse postorder. */
+export function removeUnreachableBlocks(fn: IrFunction): void {
+  fn.blocks = reversePostorder(fn);
+  const reachable = new Uint8Array(fn.blockCount);
+  for (const block of fn.blocks) reachable[block.id] = 1;
+  for (const block of fn.blocks) {
+    const { predecessors } = block;
+    if (predecessors.every((from) => reachable[from.id] === 1)) continue;
+    for (const phi of block.phis) phi.args = phi.args.filter((_, index) => reachable[predecessors[index].id] === 1);
+    block.predecessors = predecessors.filter((from) => reachable[from.id] === 1);
+  }
+}
+
+export function removePredecessor(block: Block, from: Block): void {
+  const index = block.predecessors.indexOf(from);
+  block.predecessors.splice(index, 1);
+  for (const phi of block.phis) phi.args.splice(index, 1);
+}
+
+/** Turns the branch that ends `block` into a jump to one of its targets. */
+export function decideBranch(block: Block, condition: boolean): void {
+  const [ifTrue, ifFalse] = block.successors;
+  removePredecessor(condition ? ifFalse : ifTrue, block);
+  block.successors = [condition ? ifTrue : ifFalse];
+  block.terminator.op = "jump";
+  block.terminator.args = [];
+}
+
+/** Gives `to` the outgoing edges of `from`. */
+export function moveSuccessors(from: Block, to: Block): void {
+  to.successors = from.successors;
+  from.successors = [];
+  for (const next of to.successors) next.predecessors[next.predecessors.indexOf(from)] = to;
+}
+
+export function forEachValue(fn: IrFunction, visit: (value: Value) => void): void {
+  for (const block of fn.blocks) {
+    for (const phi of block.phis) visit(phi);
+    for (const instruction of block.instructions) visit(instruction);
+  }
+}
+
+export function resolveArguments(value: Value): void {
+  const { args } = value;
+  for (let index = 0; index < args.length; index++) args[index] = resolve(args[index]);
+}
+
+/** Removes each value that has a replacement, and makes its users use that. */
+export function applyReplacements(fn: IrFunction): void {
+  const stays = (value: Value): boolean => value.replacement === undefined;
+  for (const block of fn.blocks) {
+    if (!block.phis.every(stays)) block.phis = block.phis.filter(stays);
+    if (!block.instructions.every(stays)) block.instructions = block.instructions.filter(stays);
+  }
+  forEachValue(fn, resolveArguments);
+}
+
+/** The one value other than itself that a phi merges, if there is just one. */
+export function onlyOperand(phi: Value): Value | undefined {
+  let only: Value | undefined;
+  for (const arg of phi.args) {
+    const operand = resolve(arg);
+    if (operand === phi || operand === only) continue;
+    if (only !== undefined) return undefined;
+    only = operand;
+  }
+  return only;
+}
+
+export function removeRedundantPhis(fn: IrFunction): void {
+  for (let changed = true; changed;) {
+    changed = false;
+    for (const block of fn.blocks) {
+      for (const phi of block.phis) {
+        if (phi.replacement !== undefined) continue;
+        phi.replacement = onlyOperand(phi);
+        changed ||= phi.replacement !== undefined;
+      }
+    }
+  }
+  applyReplacements(fn);
+}
