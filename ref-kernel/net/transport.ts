@@ -53,6 +53,8 @@ export interface Transport {
    * is still under way costs nothing, if either its body's handle or its fields are the same.
    */
   send(destination: int, message: Message): void;
+  /** Whether a large message is still under way to that station. Its sender need not build it again. */
+  isSending(peer: int): boolean;
 
   /**
    * Takes one Ethernet frame. If that completes a message, fills in `into` and returns true; the
