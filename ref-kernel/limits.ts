@@ -8,3 +8,34 @@ export const HEAP_PAGE_COUNT: int = 262_144;
 export const MAX_NODES: int = 64;
 /** A deadline that never comes. */
 export const NEVER: int = 0x1f_ffff_ffff_ffff;
+
+/** Tasks that have started on one node and not ended. Further ones wait in the node's inbox. */
+export const MAX_TASKS: int = 4096;
+/** A task's stack, of which only the touched pages take memory. */
+export const TASK_STACK_BYTES: int = 0x30_0000;
+/** The part of a stack that a program may not use, so that library and kernel calls always fit. */
+export const STACK_RESERVE_BYTES: int = 0x4_0000;
+/** A task's first time slice. */
+export const TIME_SLICE_US: int = 10_000;
+/** An implicit transaction older than this commits by itself, not with the explicit one after it. */
+export const MAX_MERGE_US: int = 2000;
+/** An implicit transaction commits at its next safepoint once it has printed this much. */
+export const IMPLICIT_OUTPUT_BYTES: int = 0x1_0000;
+/** The report of an error that undoes a transaction is cut at this length. */
+export const REPORT_BYTES: int = 0x1_0000;
+/** Frames that the heap may not take, since page tables and stacks cannot wait for memory. */
+export const RESERVED_FRAMES: int = 2048;
+/** A node takes the heap's address space for its allocations in pools of at least this size. */
+export const POOL_BYTES: int = 0x10_0000;
+
+/** An unanswered message is repeated after this long, then after twice as long, up to the cap. */
+export const FIRST_RETRY_US: int = 3000;
+export const LONGEST_RETRY_US: int = 48_000;
+/** A transaction that has collided this often runs under the token. */
+export const GUARD_AFTER_COLLISIONS: int = 3;
+/** How long a transaction may at first keep a token that another node wants. */
+export const FIRST_LEASE_US: int = 10_000;
+/** Commits wait while some node is this many behind. */
+export const MAX_LOGGED_WRITE_SETS: int = 256;
+/** A page's version is a 32-bit commit number. */
+export const MAX_COMMITS: int = 0xffff_ffff;

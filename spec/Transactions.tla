@@ -81,7 +81,7 @@ CompleteCommit(n, m) ==
     /\ End(n)
     /\ UNCHANGED <<networkVars, copy, tokenVars, serverVars>>
 
-Collides(n, pages) == reads[n] \cap pages # {}
+Collides(n, pages) == ~tentative[n] /\ reads[n] \cap pages # {}
 
 Discard(n, pages, contents) ==
     /\ copy' = [copy EXCEPT ![n] = [p \in Pages |-> IF p \in pages THEN Absent ELSE contents[p]]]

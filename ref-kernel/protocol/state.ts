@@ -1,0 +1,62 @@
+// One node's share of the variables of spec/State.tla, and the means by which its actions act.
+//
+// Paging, Token and Transactions have a method for each action of the module of the same name. It
+// returns false, and changes nothing, if the action is not enabled. None of them knows about time.
+import type { int } from "../int.js";
+import type { Machine } from "../machine.js";
+import { framesForBody, type Bodies } from "../net/bodies.js";
+import type { Transport } from "../net/transport.js";
+import type { ClusterConfig } from "./config.js";
+import { Sender, WORD_BYTES } from "./messages.js";
+import { PageTable } from "./page-table.js";
+import { Tracer } from "./tracer.js";
+
+export const NO_PAGE: int = -1;
+
+/** Enough to receive a page and to serve one. */
+const PAGING_FRAMES: int = 6;
+
+export enum Possession {
+  None,
+  Held,
+  Recalled,
+}
+
+export class NodeState {
+  applied: int = 0;
+  awaited: int = NO_PAGE;
+  tentative: boolean = false;
+  claim: boolean = false;
+  token: Possession = Possession.None;
+  turn: int = 0;
+  latest: int = 0;
+  /** `version`, `copy`, `owned`, `reads` and `shadow`. */
+  readonly pages: PageTable;
+
+  readonly bodies: Bodies;
+  readonly sender: Sender;
+  readonly tracer: Tracer;
+  private readonly reservedFrames: int;
+
+  constructor(
+    readonly machine: Machine,
+    transport: Transport,
+    config: ClusterConfig,
+    readonly id: int,
+  ) {
+    this.pages = new PageTable(machine, config.pageCount);
+    this.bodies = transport.bodies;
+    this.sender = new Sender(transport);
+    this.tracer = new Tracer(machine, transport, config.tracing);
+    this.reservedFrames = PAGING_FRAMES + framesForBody(config.pageCount * WORD_BYTES);
+  }
+
+  get running(): boolean {
+    return !this.tentative && this.awaited === NO_PAGE;
+  }
+
+  /** The last frames are kept for messages, so that a full node still serves pages and applies write sets. */
+  get hasSpareFrame(): boolean {
+    return this.machine.freeFrameCount() > this.reservedFrames;
+  }
+}

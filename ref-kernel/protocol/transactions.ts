@@ -1,0 +1,204 @@
+// The actions of spec/Transactions.tla. All that the running transaction has read is true of the heap
+// after commit `applied`: a write set that would make it false restarts the transaction first.
+import type { int } from "../int.js";
+import { divide } from "../intrinsics.js";
+import { PAGE_SERVER_STATION } from "../net/addresses.js";
+import { NO_BODY } from "../net/bodies.js";
+import type { Message } from "../net/transport.js";
+import { OUTPUT_ENTRY_BYTES, appendChange, changesOffset } from "./commit-body.js";
+import { Kind, WORD_BYTES } from "./messages.js";
+import { NO_PAGE, Possession, type NodeState } from "./state.js";
+import { Action } from "./tracer.js";
+
+export class Transactions {
+  outputBytes: int = 0;
+  /** The CommitRequest's body. It holds only the output until the commit adds the pages. */
+  private body: int = NO_BODY;
+
+  constructor(private readonly state: NodeState) {}
+
+  get readOnly(): boolean {
+    return this.state.pages.writeCount === 0 && this.outputBytes === 0;
+  }
+
+  get empty(): boolean {
+    return this.state.pages.readCount === 0 && this.outputBytes === 0 && this.state.awaited === NO_PAGE;
+  }
+
+  /** Nobody else can commit, and every commit so far has been applied here. */
+  get guarded(): boolean {
+    const state = this.state;
+    return state.claim && state.token !== Possession.None && state.applied === state.latest;
+  }
+
+  get bodyBytes(): int {
+    return this.state.bodies.length(this.body);
+  }
+
+  read(page: int): boolean {
+    const state = this.state;
+    if (!state.running || state.pages.isRead(page) || !state.pages.isPresent(page)) return false;
+    state.pages.markRead(page);
+    state.tracer.record(Action.Read, 2).put(page).putDigest(state.pages.visibleFrame(page));
+    return true;
+  }
+
+  /** Needs a free frame. */
+  write(page: int): boolean {
+    const state = this.state;
+    if (!state.running || !state.pages.isRead(page) || state.pages.isWritten(page)) return false;
+    state.pages.makeDraft(page);
+    state.tracer.record(Action.Write, 1).put(page);
+    return true;
+  }
+
+  /** Not an action, since the spec leaves output out. Returns false if there are too few frames. */
+  print(stream: int, byte: int): boolean {
+    const bodies = this.state.bodies;
+    const end: int = this.outputBytes * OUTPUT_ENTRY_BYTES;
+    if (!this.resizeBody(end + OUTPUT_ENTRY_BYTES)) return false;
+    this.state.machine.bytes[bodies.address(this.body, end)] = stream;
+    this.state.machine.bytes[bodies.address(this.body, end + 1)] = byte;
+    this.outputBytes++;
+    return true;
+  }
+
+  abort(): boolean {
+    if (this.state.tentative) return false;
+    this.undo();
+    this.state.tracer.record(Action.Abort, 0);
+    return true;
+  }
+
+  commitReadOnly(): boolean {
+    const state = this.state;
+    if (!state.running || !this.readOnly) return false;
+    state.pages.dropDrafts();
+    state.claim = false;
+    state.tracer.record(Action.CommitReadOnly, 0);
+    return true;
+  }
+
+  /** Also returns false if there are too few frames for the message. */
+  commit(): boolean {
+    const state = this.state;
+    if (!state.running || !this.guarded || !this.encodeChanges()) return false;
+    state.tentative = true;
+    state.claim = false;
+    state.latest++;
+    this.traceCommit();
+    this.sendCommit();
+    return true;
+  }
+
+  resendCommit(): boolean {
+    if (!this.state.tentative) return false;
+    this.state.tracer.record(Action.ResendCommit, 0);
+    this.sendCommit();
+    return true;
+  }
+
+  completeCommit(writeSet: Message): boolean {
+    const state = this.state;
+    if (!this.isNext(writeSet) || writeSet.b !== state.id) return false;
+    state.pages.keepDrafts(writeSet.a);
+    state.tentative = false;
+    this.dropBody();
+    this.apply(Action.CompleteCommit, writeSet);
+    return true;
+  }
+
+  invalidate(writeSet: Message): boolean {
+    if (!this.isNext(writeSet) || writeSet.b === this.state.id || this.collides(writeSet)) return false;
+    this.discard(writeSet);
+    this.apply(Action.Invalidate, writeSet);
+    return true;
+  }
+
+  restart(writeSet: Message): boolean {
+    if (!this.isNext(writeSet) || writeSet.b === this.state.id || !this.collides(writeSet)) return false;
+    this.undo();
+    this.discard(writeSet);
+    this.apply(Action.Restart, writeSet);
+    return true;
+  }
+
+  private isNext(writeSet: Message): boolean {
+    return writeSet.a === this.state.applied + 1;
+  }
+
+  private collides(writeSet: Message): boolean {
+    const state = this.state;
+    if (state.tentative) return false;
+    const length: int = state.bodies.length(writeSet.body);
+    for (let offset: int = 0; offset < length; offset += WORD_BYTES) {
+      if (state.pages.isRead(state.bodies.word(writeSet.body, offset))) return true;
+    }
+    return false;
+  }
+
+  private discard(writeSet: Message): void {
+    const state = this.state;
+    const length: int = state.bodies.length(writeSet.body);
+    for (let offset: int = 0; offset < length; offset += WORD_BYTES) {
+      state.pages.discard(state.bodies.word(writeSet.body, offset), writeSet.a);
+    }
+  }
+
+  private apply(action: Action, writeSet: Message): void {
+    const state = this.state;
+    state.applied = writeSet.a;
+    if (!state.tracer.enabled) return;
+    const length: int = state.bodies.length(writeSet.body);
+    state.tracer.record(action, 2 + divide(length, WORD_BYTES)).put(writeSet.b).put(writeSet.a);
+    for (let offset: int = 0; offset < length; offset += WORD_BYTES) {
+      state.tracer.put(state.bodies.word(writeSet.body, offset));
+    }
+  }
+
+  private undo(): void {
+    this.state.pages.dropDrafts();
+    this.state.awaited = NO_PAGE;
+    this.dropBody();
+  }
+
+  private encodeChanges(): boolean {
+    const state = this.state;
+    const pages = state.pages;
+    if (!this.resizeBody(changesOffset(this.outputBytes))) return false;
+    for (let index: int = 0; index < pages.readCount; index++) {
+      const page: int = pages.readPage(index);
+      if (!pages.isWritten(page)) continue;
+      const shadow: int = pages.committedFrame(page);
+      if (!appendChange(state.machine, state.bodies, this.body, page, shadow, pages.visibleFrame(page))) return false;
+    }
+    // The answer must have room to arrive.
+    return state.hasSpareFrame;
+  }
+
+  private traceCommit(): void {
+    const tracer = this.state.tracer;
+    const pages = this.state.pages;
+    if (!tracer.enabled) return;
+    tracer.record(Action.Commit, 2 * pages.writeCount);
+    for (let index: int = 0; index < pages.readCount; index++) {
+      const page: int = pages.readPage(index);
+      if (pages.isWritten(page)) tracer.put(page).putDigest(pages.visibleFrame(page));
+    }
+  }
+
+  private sendCommit(): void {
+    this.state.sender.sendBody(PAGE_SERVER_STATION, Kind.CommitRequest, this.state.latest, this.outputBytes, this.body);
+  }
+
+  private resizeBody(length: int): boolean {
+    if (this.body === NO_BODY) this.body = this.state.bodies.create(0);
+    return this.body !== NO_BODY && this.state.bodies.resize(this.body, length);
+  }
+
+  private dropBody(): void {
+    this.state.bodies.release(this.body);
+    this.body = NO_BODY;
+    this.outputBytes = 0;
+  }
+}
