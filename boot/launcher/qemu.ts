@@ -1,0 +1,66 @@
+// Finding QEMU on this host, and the virtual PC that every node runs on.
+import { spawnSync } from "node:child_process";
+import { accessSync, constants } from "node:fs";
+import { delimiter, join } from "node:path";
+
+export const QEMU = "qemu-system-x86_64";
+const NODE_MEMORY_MIB = 256;
+/** The first release with `-netdev dgram`, which takes an inherited socket. */
+const OLDEST_VERSION = { major: 7, minor: 2 };
+
+const INSTALLERS: ReadonlyArray<readonly [tool: string, command: string]> = [
+  ["apt-get", "sudo apt-get install qemu-system-x86"],
+  ["dnf", "sudo dnf install qemu-system-x86"],
+  ["pacman", "sudo pacman -S qemu-system-x86"],
+  ["zypper", "sudo zypper install qemu-x86"],
+  ["apk", "sudo apk add qemu-system-x86_64"],
+  ["brew", "brew install qemu"],
+];
+
+function permits(path: string, mode: number): boolean {
+  try {
+    accessSync(path, mode);
+    return true;
+  } catch {
+    return false;
+  }
+}
+
+export function isOnPath(tool: string): boolean {
+  return (process.env.PATH ?? "").split(delimiter).some((folder) => permits(join(folder, tool), constants.X_OK));
+}
+
+function installCommand(): string {
+  const likeliest = process.platform === "darwin" ? INSTALLERS[INSTALLERS.length - 1] : INSTALLERS[0];
+  return (INSTALLERS.find(([tool]) => isOnPath(tool)) ?? likeliest)[1];
+}
+
+export type QemuProbe = { readonly version: string } | { readonly problem: string };
+
+/** The installed QEMU's version, or why no node can be started and what to do about it. */
+export function probeQemu(): QemuProbe {
+  if (!isOnPath(QEMU)) return { problem: `${QEMU} is not on the PATH. Install QEMU with: ${installCommand()}` };
+  const match = /version ((\d+)\.(\d+)\S*)/.exec(spawnSync(QEMU, ["--version"], { encoding: "utf8" }).stdout ?? "");
+  if (match === null) return { problem: `"${QEMU} --version" does not work. Reinstall QEMU with: ${installCommand()}` };
+  const { major, minor } = OLDEST_VERSION;
+  if ((Number(match[2]) - major || Number(match[3]) - minor) < 0) {
+    return { problem: `QEMU ${match[1]} is too old: install ${major}.${minor} or later` };
+  }
+  return { version: match[1] };
+}
+
+export function hasKvm(): boolean {
+  return process.arch === "x64" && permits("/dev/kvm", constants.R_OK | constants.W_OK);
+}
+
+/** A PC with COM1 on standard input and output, an exit port, and no other device. */
+export function machineArguments(imageFile: string): string[] {
+  return [
+    // QEMU takes the first accelerator that works, so a /dev/kvm that opens but is unusable does no harm.
+    ...(hasKvm() ? ["-accel", "kvm"] : []),
+    ...["-accel", "tcg", "-m", String(NODE_MEMORY_MIB)],
+    ...["-nodefaults", "-no-user-config", "-display", "none", "-no-reboot"],
+    ...["-serial", "stdio", "-device", "isa-debug-exit,iobase=0xf4,iosize=4"],
+    ...["-kernel", imageFile],
+  ];
+}
