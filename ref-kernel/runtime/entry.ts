@@ -1,6 +1,7 @@
 // Every routine that compiled code calls on its own account. With globals.ts, this is the root of
 // the library. The compiler inlines the common case of an operation, and calls these for the rest.
 // All take any value and do the whole job, so a fast path is never needed for correctness.
+import { services } from "./services.js";
 
 export { allocate, Cell, Closure, Descriptor, Member } from "./heap.js";
 export { newArray } from "./array.js";
@@ -10,6 +11,9 @@ export { keysOf } from "./keys.js";
 export { concatenate } from "./text.js";
 export { toBoolean, toNumber, toText, typeOf } from "./conversions.js";
 export { add, compare, looseEquals, strictEquals } from "./operators.js";
-export { remainder, toInt32 } from "./numbers/arithmetic.js";
 export { power } from "./numbers/power.js";
 export { throwNotCallable, throwTypeError, throwUninitialized, throwValue } from "./errors.js";
+
+export function safepoint(): void {
+  services.safepoint();
+}

@@ -27,7 +27,7 @@ export class Member {
   readonly offset!: int;
   /** Of a method or accessor. */
   readonly method!: Closure | undefined;
-  /** A `#private` member, which no look-up by name finds. */
+  /** No look-up by name finds it: it is `#private`, a capture, or the kernel's own business. */
   readonly hidden!: boolean;
 }
 

@@ -1,0 +1,180 @@
+// `Array`: a list of slots that can grow, and can have holes.
+import type { int } from "../int.js";
+import { Kind, SLOT_BYTES } from "../layout.js";
+import { clampedIndex, isNullish, relativeIndex, toCallback, toInteger, toNumber, toText } from "./conversions.js";
+import {
+  clearSlots,
+  hasElement,
+  MAX_ARRAY_LENGTH,
+  moveElements,
+  readElement,
+  resize,
+  writeElement,
+} from "./elements.js";
+import { checkNesting, List } from "./list.js";
+import { isSafeInteger } from "./numbers/arithmetic.js";
+import { getElement, getProperty, NO_CACHE } from "./properties.js";
+import { charactersOf } from "./string.js";
+
+function arrayOfHoles(length: int): ArrayObject {
+  const array = new ArrayObject();
+  resize(array, length);
+  return array;
+}
+
+/** An array of holes, which the code of a literal then fills. */
+export function newArray(length: int): unknown[] {
+  return arrayOfHoles(length) as unknown as unknown[];
+}
+
+export function toArrayLength(value: unknown): int {
+  const length: number = toNumber(value);
+  if (!isSafeInteger(length) || length < 0 || length > MAX_ARRAY_LENGTH) throw new RangeError("Invalid array length");
+  return toInteger(length);
+}
+
+/** The `length` of anything like an array. */
+export function lengthOf(source: unknown): int {
+  return Math.max(toInteger(getProperty(source, "length", NO_CACHE)), 0);
+}
+
+/** Puts `items` in place of the `count` elements from `start`. */
+function replaceRange(array: ArrayObject, start: int, count: int, items: unknown[]): void {
+  const following: int = array.length - start - count;
+  const length: int = start + items.length + following;
+  if (length > array.length) resize(array, length);
+  moveElements(array, start + items.length, array, start + count, following);
+  resize(array, length);
+  for (let i: int = 0; i < items.length; i++) writeElement(array, start + i, items[i]);
+}
+
+function appendAll(target: ArrayObject, source: ArrayObject): void {
+  const start: int = target.length;
+  resize(target, start + source.length);
+  moveElements(target, start, source, 0, source.length);
+}
+
+function appendFlat(target: ArrayObject, source: ArrayObject, levels: int, depth: int): void {
+  checkNesting(depth);
+  for (let i: int = 0; i < source.length; i++) {
+    const element = readElement(source, i);
+    if (depth < levels && element instanceof ArrayObject) appendFlat(target, element, levels, depth + 1);
+    else if (hasElement(source, i)) target.push1(element);
+  }
+}
+
+function arrayOfArguments(items: unknown[]): unknown[] {
+  return items.length === 1 && typeof items[0] === "number" ? newArray(toArrayLength(items[0])) : items;
+}
+
+export class ArrayObject extends List {
+  static readonly KIND = Kind.Array;
+
+  static create(...items: unknown[]): unknown[] {
+    return arrayOfArguments(items);
+  }
+
+  static convert(...items: unknown[]): unknown[] {
+    return arrayOfArguments(items);
+  }
+
+  static of(...items: unknown[]): unknown[] {
+    return items;
+  }
+
+  static isArray(value: unknown): boolean {
+    return value instanceof ArrayObject;
+  }
+
+  static from(source: unknown, mapper?: unknown): unknown[] {
+    if (isNullish(source)) throw new TypeError(`${toText(source)} is not iterable`);
+    const transform = mapper === undefined ? undefined : toCallback(mapper);
+    const items: unknown = typeof source === "string" ? charactersOf(source) : source;
+    const result = arrayOfHoles(lengthOf(items));
+    // An array is iterated, so its length counts as it is at each step.
+    let i: int = 0;
+    for (; i < (items instanceof List ? items.length : result.length); i++) {
+      const item = getElement(items, i);
+      writeElement(result, i, transform === undefined ? item : transform(item, i));
+    }
+    resize(result, i);
+    return result as unknown as unknown[];
+  }
+
+  push(...items: unknown[]): number {
+    for (const item of items) this.push1(item);
+    return this.length;
+  }
+
+  push1(item: unknown): number {
+    writeElement(this, this.length, item);
+    return this.length;
+  }
+
+  pop(): unknown {
+    const last = readElement(this, this.length - 1);
+    if (this.length > 0) resize(this, this.length - 1);
+    return last;
+  }
+
+  /** Steps over the first slot, so that a queue takes constant time. */
+  shift(): unknown {
+    if (this.length === 0) return undefined;
+    const first = readElement(this, 0);
+    clearSlots(this, 0, 1);
+    this.data += SLOT_BYTES;
+    this.length--;
+    return first;
+  }
+
+  unshift(...items: unknown[]): number {
+    replaceRange(this, 0, 0, items);
+    return this.length;
+  }
+
+  splice(...given: unknown[]): List {
+    const start: int = given.length === 0 ? this.length : relativeIndex(given[0], this.length, 0);
+    const wanted: int = given.length < 2 ? this.length : clampedIndex(given[1], this.length, 0);
+    // Converting the arguments may have shortened the array.
+    const first: int = Math.min(start, this.length);
+    const removed = this.slice(first, first + wanted);
+    replaceRange(this, first, removed.length, given.slice(2));
+    return removed;
+  }
+
+  fill(value: unknown, start: unknown, end: unknown): ArrayObject {
+    const first: int = relativeIndex(start, this.length, 0);
+    const last: int = relativeIndex(end, this.length, this.length);
+    for (let i: int = first; i < last; i++) writeElement(this, i, value);
+    return this;
+  }
+
+  concat(...others: unknown[]): ArrayObject {
+    const result = new ArrayObject();
+    appendAll(result, this);
+    for (const other of others) {
+      if (other instanceof ArrayObject) appendAll(result, other);
+      else result.push1(other);
+    }
+    return result;
+  }
+
+  flat(levels: unknown): ArrayObject {
+    const result = new ArrayObject();
+    appendFlat(result, this, levels === undefined ? 1 : toInteger(levels), 0);
+    return result;
+  }
+
+  flatMap(mapper: unknown): ArrayObject {
+    const transform = toCallback(mapper);
+    const length: int = this.length;
+    const result = new ArrayObject();
+    for (let i: int = 0; i < length; i++) {
+      if (!hasElement(this, i)) continue;
+      const mapped = transform(readElement(this, i), i, this);
+      if (mapped instanceof ArrayObject) appendFlat(result, mapped, 0, 0);
+      else result.push1(mapped);
+    }
+    return result;
+  }
+}

@@ -1,0 +1,70 @@
+// Raw memory: moving it, and laying typed arrays over it for the kernel.
+import type { int } from "../int.js";
+import { load8, load64, store8, store64 } from "../intrinsics.js";
+import { ArrayBufferObject } from "./array-buffer.js";
+import type { Sequence } from "./heap.js";
+import { services } from "./services.js";
+
+const WORD_BYTES: int = 8;
+const STRIDE_BYTES: int = 32;
+
+/** The ranges may overlap. Moves whole words, which an emulator does faster than `rep movsb`. */
+export function moveBytes(to: int, from: int, count: int): void {
+  if (to > from && to < from + count) {
+    moveBytesDownwards(to, from, count);
+    return;
+  }
+  let done: int = 0;
+  for (; done + STRIDE_BYTES <= count; done += STRIDE_BYTES) {
+    const target: int = to + done;
+    const source: int = from + done;
+    store64(target, load64(source));
+    store64(target + WORD_BYTES, load64(source + WORD_BYTES));
+    store64(target + 2 * WORD_BYTES, load64(source + 2 * WORD_BYTES));
+    store64(target + 3 * WORD_BYTES, load64(source + 3 * WORD_BYTES));
+  }
+  for (; done + WORD_BYTES <= count; done += WORD_BYTES) store64(to + done, load64(from + done));
+  for (; done < count; done++) store8(to + done, load8(from + done));
+}
+
+function moveBytesDownwards(to: int, from: int, count: int): void {
+  let left: int = count;
+  for (; left >= WORD_BYTES; left -= WORD_BYTES) store64(to + left - WORD_BYTES, load64(from + left - WORD_BYTES));
+  for (; left > 0; left--) store8(to + left - 1, load8(from + left - 1));
+}
+
+/** Repeats the first `patternBytes` at `address` until they fill `count` bytes. */
+export function repeatBytes(address: int, patternBytes: int, count: int): void {
+  for (let done: int = patternBytes; done < count; done *= 2) {
+    moveBytes(address + done, address, Math.min(done, count - done));
+  }
+}
+
+/** The intrinsic of this name, on x86. */
+export function panic(reason: string): never {
+  return services.panic(reason);
+}
+
+/** The intrinsic of this name, on x86. */
+export function copyBytes(to: Uint8Array, toOffset: int, from: Uint8Array, fromOffset: int, length: int): void {
+  const fits = fromOffset + length <= from.length && toOffset + length <= to.length;
+  if (length < 0 || fromOffset < 0 || toOffset < 0 || !fits) panic("copyBytes out of bounds");
+  moveBytes(dataAddress(to) + toOffset, dataAddress(from) + fromOffset, length);
+}
+
+/** Where a typed array's first element is. */
+export function dataAddress(array: ArrayBufferView): int {
+  return (array as unknown as Sequence).data;
+}
+
+function bufferAt(address: int, byteCount: int): ArrayBuffer {
+  return new ArrayBufferObject(address, byteCount, undefined) as unknown as ArrayBuffer;
+}
+
+export function bytesAt(address: int, length: int): Uint8Array {
+  return new Uint8Array(bufferAt(address, length));
+}
+
+export function wordsAt(address: int, count: int): Int32Array {
+  return new Int32Array(bufferAt(address, count * 4));
+}

@@ -1,0 +1,268 @@
+// `String`. An instance of this class is the primitive itself: there are no wrapper objects.
+import type { int } from "../int.js";
+import { Kind } from "../layout.js";
+import { clampedIndex, relativeIndex, toInteger, toNumber, toText } from "./conversions.js";
+import { unsupported } from "./errors.js";
+import { Sequence } from "./heap.js";
+import { isSafeInteger } from "./numbers/arithmetic.js";
+import { findText, newText, NOT_FOUND, occursAt, repeatText, setUnit, sliceText, textOfUnit, unitAt } from "./text.js";
+import {
+  combineUnits,
+  FIRST_ASTRAL,
+  isSpace,
+  LAST_CODE_POINT,
+  leadSurrogate,
+  lowerCase,
+  trailSurrogate,
+  UNKNOWN,
+  upperCase,
+} from "./unicode.js";
+
+function textOf(self: StringObject): string {
+  return self as unknown as string;
+}
+
+/** `index` must be in range. */
+export function codePointAt(text: string, index: int): int {
+  return combineUnits(unitAt(text, index), index + 1 < text.length ? unitAt(text, index + 1) : 0);
+}
+
+/** What iterating over a string gives. */
+export function charactersOf(text: string): string[] {
+  const characters: string[] = [];
+  for (let start: int = 0; start < text.length; ) {
+    const end: int = start + (codePointAt(text, start) < FIRST_ASTRAL ? 1 : 2);
+    characters.push(sliceText(text, start, end));
+    start = end;
+  }
+  return characters;
+}
+
+function changeCase(text: string, upper: boolean): string {
+  const result = newText(text.length);
+  for (let i: int = 0; i < text.length; i++) {
+    const unit: int = upper ? upperCase(unitAt(text, i)) : lowerCase(unitAt(text, i));
+    if (unit === UNKNOWN) unsupported(`changing the case of "${charactersOf(text.slice(i))[0]}"`);
+    setUnit(result, i, unit);
+  }
+  return result;
+}
+
+function padding(text: string, length: unknown, filler: unknown): string {
+  const missing: int = toInteger(length) - text.length;
+  return missing <= 0 ? "" : repeatText(filler === undefined ? " " : toText(filler), missing);
+}
+
+/** Expands the `$` patterns of a replacement for the match from `start` to `end`. */
+function substitute(template: string, text: string, start: int, end: int): string {
+  let result = "";
+  let done: int = 0;
+  for (let at: int = findText(template, "$", 0); at !== NOT_FOUND; at = findText(template, "$", done)) {
+    result += sliceText(template, done, at);
+    done = at + 2;
+    if (occursAt(template, "$&", at)) result += sliceText(text, start, end);
+    else if (occursAt(template, "$`", at)) result += sliceText(text, 0, start);
+    else if (occursAt(template, "$'", at)) result += sliceText(text, end, text.length);
+    else {
+      result += "$";
+      if (!occursAt(template, "$$", at)) done--;
+    }
+  }
+  return result + sliceText(template, done, template.length);
+}
+
+function replaceText(text: string, pattern: string, replacement: unknown, all: boolean): string {
+  const template = typeof replacement === "function" ? undefined : toText(replacement);
+  const replacer = replacement as (match: unknown, position: unknown, whole: unknown) => unknown;
+  let result = "";
+  let done: int = 0;
+  let at: int = findText(text, pattern, 0);
+  while (at !== NOT_FOUND) {
+    result += sliceText(text, done, at);
+    done = at + pattern.length;
+    result += template === undefined ? toText(replacer(pattern, at, text)) : substitute(template, text, at, done);
+    at = all ? findText(text, pattern, Math.max(done, at + 1)) : NOT_FOUND;
+  }
+  return result + sliceText(text, done, text.length);
+}
+
+export class StringObject extends Sequence {
+  static readonly KIND = Kind.String;
+
+  static create(): never {
+    return unsupported("new String()");
+  }
+
+  static convert(...values: unknown[]): string {
+    return values.length === 0 ? "" : toText(values[0]);
+  }
+
+  static convert1(value: unknown): string {
+    return toText(value);
+  }
+
+  static fromCharCode(...codes: unknown[]): string {
+    let text = "";
+    for (const code of codes) text += StringObject.fromCharCode1(code);
+    return text;
+  }
+
+  static fromCharCode1(code: unknown): string {
+    return textOfUnit(toNumber(code) & 0xffff);
+  }
+
+  static fromCodePoint(...codes: unknown[]): string {
+    let text = "";
+    for (const value of codes) {
+      const number: number = toNumber(value);
+      if (!isSafeInteger(number) || number < 0 || number > LAST_CODE_POINT) {
+        throw new RangeError(`Invalid code point ${toText(value)}`);
+      }
+      const code: int = toInteger(number);
+      if (code < FIRST_ASTRAL) text += textOfUnit(code);
+      else text += textOfUnit(leadSurrogate(code)) + textOfUnit(trailSurrogate(code));
+    }
+    return text;
+  }
+
+  at(position: unknown): string | undefined {
+    const given: int = toInteger(position);
+    const index: int = given < 0 ? given + this.length : given;
+    return index >= 0 && index < this.length ? textOfUnit(unitAt(textOf(this), index)) : undefined;
+  }
+
+  charAt(position: unknown): string {
+    const index: int = toInteger(position);
+    return index >= 0 && index < this.length ? textOfUnit(unitAt(textOf(this), index)) : "";
+  }
+
+  charCodeAt(position: unknown): number {
+    const index: int = toInteger(position);
+    if (index < 0 || index >= this.length) return NaN;
+    return unitAt(textOf(this), index);
+  }
+
+  codePointAt(position: unknown): number | undefined {
+    const index: int = toInteger(position);
+    if (index < 0 || index >= this.length) return undefined;
+    return codePointAt(textOf(this), index);
+  }
+
+  concat(...others: unknown[]): string {
+    let text = textOf(this);
+    for (const other of others) text += toText(other);
+    return text;
+  }
+
+  indexOf(part: unknown, start: unknown): number {
+    return findText(textOf(this), toText(part), clampedIndex(start, this.length, 0));
+  }
+
+  lastIndexOf(part: unknown, start: unknown): number {
+    const wanted = toText(part);
+    const position: number = toNumber(start);
+    let index: int = position === position ? clampedIndex(position, this.length, 0) : this.length;
+    while (index >= 0 && !occursAt(textOf(this), wanted, index)) index--;
+    return index;
+  }
+
+  includes(part: unknown, start: unknown): boolean {
+    return this.indexOf(part, start) !== NOT_FOUND;
+  }
+
+  startsWith(part: unknown, start: unknown): boolean {
+    return occursAt(textOf(this), toText(part), clampedIndex(start, this.length, 0));
+  }
+
+  endsWith(part: unknown, end: unknown): boolean {
+    const wanted = toText(part);
+    return occursAt(textOf(this), wanted, clampedIndex(end, this.length, this.length) - wanted.length);
+  }
+
+  slice(start: unknown, end: unknown): string {
+    return sliceText(textOf(this), relativeIndex(start, this.length, 0), relativeIndex(end, this.length, this.length));
+  }
+
+  substring(start: unknown, end: unknown): string {
+    const one: int = clampedIndex(start, this.length, 0);
+    const other: int = clampedIndex(end, this.length, this.length);
+    return sliceText(textOf(this), Math.min(one, other), Math.max(one, other));
+  }
+
+  substr(start: unknown, length: unknown): string {
+    const first: int = relativeIndex(start, this.length, 0);
+    return sliceText(textOf(this), first, first + clampedIndex(length, this.length - first, this.length - first));
+  }
+
+  split(separator: unknown, limit: unknown): string[] {
+    const text = textOf(this);
+    const most: int = (limit === undefined ? -1 : toNumber(limit)) >>> 0;
+    const parts: string[] = [];
+    let start: int = 0;
+    if (separator !== undefined) {
+      const cut = toText(separator);
+      if (cut.length === 0) {
+        for (let i: int = 0; i < text.length && i < most; i++) parts.push(textOfUnit(unitAt(text, i)));
+        return parts;
+      }
+      for (let at: int = findText(text, cut, 0); at !== NOT_FOUND; at = findText(text, cut, start)) {
+        if (parts.length === most) break;
+        parts.push(sliceText(text, start, at));
+        start = at + cut.length;
+      }
+    }
+    if (parts.length < most) parts.push(sliceText(text, start, text.length));
+    return parts;
+  }
+
+  repeat(count: unknown): string {
+    const number: number = toNumber(count);
+    if (number <= -1 || number === Infinity) throw new RangeError(`Invalid count value: ${toText(count)}`);
+    const times: number = toInteger(number);
+    return repeatText(textOf(this), times * this.length);
+  }
+
+  padStart(length: unknown, filler: unknown): string {
+    return padding(textOf(this), length, filler) + textOf(this);
+  }
+
+  padEnd(length: unknown, filler: unknown): string {
+    return textOf(this) + padding(textOf(this), length, filler);
+  }
+
+  trim(): string {
+    return this.trimStart().trimEnd();
+  }
+
+  trimStart(): string {
+    let start: int = 0;
+    while (start < this.length && isSpace(unitAt(textOf(this), start))) start++;
+    return sliceText(textOf(this), start, this.length);
+  }
+
+  trimEnd(): string {
+    let end: int = this.length;
+    while (end > 0 && isSpace(unitAt(textOf(this), end - 1))) end--;
+    return sliceText(textOf(this), 0, end);
+  }
+
+  replace(pattern: unknown, replacement: unknown): string {
+    return replaceText(textOf(this), toText(pattern), replacement, false);
+  }
+
+  replaceAll(pattern: unknown, replacement: unknown): string {
+    return replaceText(textOf(this), toText(pattern), replacement, true);
+  }
+
+  toLowerCase(): string {
+    return changeCase(textOf(this), false);
+  }
+
+  toUpperCase(): string {
+    return changeCase(textOf(this), true);
+  }
+
+  override toString(): string {
+    return textOf(this);
+  }
+}
