@@ -8,7 +8,7 @@ StoreCommit(m) ==
     /\ Arrives(m, "CommitRequest")
     /\ m.number = stored + 1
     /\ stored' = m.number
-    /\ store' = [p \in Pages |-> IF p \in DOMAIN m.values THEN m.values[p] ELSE store[p]]
+    /\ store' = m.values @@ store
     /\ log' = Append(log, [node |-> m.node, before |-> [p \in DOMAIN m.values |-> store[p]]])
     /\ Send(WriteSet(m.node, m.number, DOMAIN m.values))
     /\ UNCHANGED <<nodeVars, lenderVars>>

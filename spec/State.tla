@@ -5,7 +5,7 @@
 (*                                                                           *)
 (* Commits are numbered from 1. A page's contents are a natural number, and  *)
 (* 0 is the page of zeros that every node starts with.                       *)
-EXTENDS Integers, Sequences, Network
+EXTENDS Integers, Sequences, TLC, Network
 
 CONSTANTS Nodes, Pages
 

@@ -5,7 +5,7 @@
 (* Each node is always in a transaction, perhaps an empty one. It may look   *)
 (* at a heap that is slightly old, but it only ever moves forward, and it    *)
 (* writes only to the present. Messages, copies and the token are left out.  *)
-EXTENDS Naturals, Sequences
+EXTENDS Naturals, Sequences, TLC
 
 CONSTANTS Nodes, Pages, Values
 
@@ -32,7 +32,7 @@ End(n) ==
 
 Read(n, p) ==
     /\ p \notin DOMAIN seen[n]
-    /\ seen' = [seen EXCEPT ![n] = [q \in DOMAIN seen[n] \cup {p} |-> IF q = p THEN View(n)[p] ELSE seen[n][q]]]
+    /\ seen' = [seen EXCEPT ![n] = (p :> View(n)[p]) @@ seen[n]]
     /\ UNCHANGED <<heap, past, written>>
 
 Write(n, p) ==
@@ -51,7 +51,7 @@ Advance(n) ==
 
 Commit(n, values) ==
     /\ Len(past[n]) = 0
-    /\ heap' = [p \in Pages |-> IF p \in written[n] THEN values[p] ELSE heap[p]]
+    /\ heap' = values @@ heap
     /\ past' = [m \in Nodes |-> IF m = n THEN past[m] ELSE Append(past[m], heap)]
     /\ End(n)
 

@@ -12,7 +12,7 @@ End(n) ==
     /\ shadow' = [shadow EXCEPT ![n] = NoPages]
     /\ awaited' = [awaited EXCEPT ![n] = {}]
 
-Restored(n) == [p \in Pages |-> Committed(n, p)]
+Restored(n) == shadow[n] @@ copy[n]
 
 \* The first touch of a page, which finds `value` there.
 Read(n, p, value) ==
@@ -28,7 +28,7 @@ Write(n, p) ==
     /\ Running(n)
     /\ p \in reads[n]
     /\ p \notin Writes(n)
-    /\ shadow' = [shadow EXCEPT ![n] = [q \in Writes(n) \cup {p} |-> IF q = p THEN copy[n][p] ELSE shadow[n][q]]]
+    /\ shadow' = [shadow EXCEPT ![n] = (p :> copy[n][p]) @@ shadow[n]]
     /\ copy' = [copy EXCEPT ![n][p] = Dirty]
     /\ UNCHANGED <<networkVars, applied, version, owned, reads, awaited, tentative, tokenVars, serverVars>>
 
@@ -54,7 +54,7 @@ Commit(n, values) ==
     /\ token[n] # "none"
     /\ applied[n] = latest[n]
     /\ DOMAIN values = Writes(n)
-    /\ copy' = [copy EXCEPT ![n] = [p \in Pages |-> IF p \in Writes(n) THEN values[p] ELSE copy[n][p]]]
+    /\ copy' = [copy EXCEPT ![n] = values @@ copy[n]]
     /\ tentative' = [tentative EXCEPT ![n] = TRUE]
     /\ claim' = [claim EXCEPT ![n] = FALSE]
     /\ latest' = [latest EXCEPT ![n] = latest[n] + 1]
@@ -70,7 +70,7 @@ Apply(n, m) ==
     /\ Arrives(m, "WriteSet")
     /\ m.number = applied[n] + 1
     /\ applied' = [applied EXCEPT ![n] = m.number]
-    /\ version' = [version EXCEPT ![n] = [p \in Pages |-> IF p \in m.pages THEN m.number ELSE version[n][p]]]
+    /\ version' = [version EXCEPT ![n] = [p \in m.pages |-> m.number] @@ version[n]]
 
 \* A node's own write set is the PageServer's acknowledgement.
 CompleteCommit(n, m) ==
@@ -84,7 +84,7 @@ CompleteCommit(n, m) ==
 Collides(n, pages) == ~tentative[n] /\ reads[n] \cap pages # {}
 
 Discard(n, pages, contents) ==
-    /\ copy' = [copy EXCEPT ![n] = [p \in Pages |-> IF p \in pages THEN Absent ELSE contents[p]]]
+    /\ copy' = [copy EXCEPT ![n] = [p \in pages |-> Absent] @@ contents]
     /\ owned' = [owned EXCEPT ![n] = owned[n] \ pages]
 
 Invalidate(n, m) ==
