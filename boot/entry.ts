@@ -1,0 +1,180 @@
+// All the hand-written machine code: the way into long mode, the interrupt stubs and the context
+// switch. Sections are those of the Intel manual, volume 3.
+import {
+  ALLOCATION_LIMIT, ALLOCATION_TOP, ENTRY_BOOT_INFORMATION, ENTRY_TIME_STAMP, LOCAL_BASE, PHYSICAL_BASE,
+  TASK_STATE_SEGMENT,
+} from "../ref-kernel/address-map.js";
+import { PAGE_BYTES } from "../ref-kernel/limits.js";
+import {
+  CODE_SELECTOR, DATA_SELECTOR, ENTRIES_PER_TABLE, LARGE_PAGE, PRESENT, TASK_STATE_BYTES, VECTOR_COUNT, WRITABLE,
+} from "../ref-kernel/pc/x86.js";
+import { createUnit, Data } from "../x86-backend/unit.js";
+import type { Unit } from "../x86-backend/unit.js";
+import { Assembler } from "../x86-backend/x86/assembler.js";
+import {
+  addressOf, at, Flags, RAX, RBP, RBX, RCX, RDI, RDX, REGISTERS, RSI, RSP, XMM,
+} from "../x86-backend/x86/operands.js";
+import { MULTIBOOT_HEADER } from "./multiboot.js";
+
+const LARGE_PAGE_BYTES = PAGE_BYTES * ENTRIES_PER_TABLE;
+/** Each maps 1 GiB. */
+const DIRECTORY_COUNT = 4;
+
+/** The zeroed, page-aligned memory that the entry code needs, in order, with each part's size. */
+export const ENTRY_MEMORY: Readonly<Record<string, number>> = {
+  "boot.rootTable": PAGE_BYTES,
+  "boot.physicalMap": PAGE_BYTES,
+  "boot.directories": DIRECTORY_COUNT * PAGE_BYTES,
+  "boot.stack": 0x1_0000,
+  "boot.arena": 0x4_0000,
+};
+
+// Control registers (2.5) and IA32_EFER (2.2.1).
+const CR0_PROTECTED = 1 << 0;
+const CR0_MONITOR_COPROCESSOR = 1 << 1;
+const CR0_NUMERIC_ERROR = 1 << 5;
+/** Without this, ring 0 ignores read-only pages. */
+const CR0_WRITE_PROTECT = 1 << 16;
+const CR0_PAGING = 1 << 31;
+const CR4_PAE = 1 << 5;
+const CR4_SSE = (1 << 9) | (1 << 10);
+const EFER = 0xc000_0080;
+const EFER_LONG_MODE = 1 << 8;
+const EFER_NO_EXECUTE = 1 << 11;
+
+// Segment descriptors (3.4.5), already marked as accessed, since the table becomes read-only.
+const LONG_CODE_SEGMENT = 0x00af_9b00_0000_ffffn;
+const FLAT_DATA_SEGMENT = 0x00cf_9300_0000_ffffn;
+const PRESENT_TASK_STATE = 0x89;
+
+/** The exceptions for which the processor pushes an error code (table 6-1). */
+const WITH_ERROR_CODE = new Set([8, 10, 11, 12, 13, 14, 17, 21, 29, 30]);
+const SAVED_REGISTERS = REGISTERS.filter((register) => register !== RSP && register !== RBP);
+
+function endOf(part: string): ReturnType<typeof addressOf> {
+  return addressOf(part, ENTRY_MEMORY[part]);
+}
+
+/** The loader has left 32-bit protected mode, no paging, and its information's address in EBX. */
+function enterLongMode(code: Assembler): void {
+  code.mode = 32;
+  code.symbol("boot.entry");
+  code.plain("cld");
+  code.mov(32, RDI, LOCAL_BASE);
+  code.mov(32, RCX, PAGE_BYTES / 4);
+  code.mov(32, RAX, 0);
+  code.plain("rep stosd");
+  code.plain("rdtsc");
+  code.mov(32, at(ENTRY_TIME_STAMP), RAX);
+  code.mov(32, at(ENTRY_TIME_STAMP, 4), RDX);
+  code.mov(32, at(ENTRY_BOOT_INFORMATION), RBX);
+
+  mapPhysicalMemory(code);
+  code.mov(32, RAX, CR4_PAE | CR4_SSE);
+  code.movToControl(4, RAX);
+  code.mov(32, RAX, addressOf("boot.rootTable"));
+  code.movToControl(3, RAX);
+  code.mov(32, RCX, EFER);
+  code.plain("rdmsr");
+  code.arithmetic("or", 32, RAX, EFER_LONG_MODE | EFER_NO_EXECUTE);
+  code.plain("wrmsr");
+  code.mov(32, RAX, CR0_PROTECTED | CR0_MONITOR_COPROCESSOR | CR0_NUMERIC_ERROR | CR0_WRITE_PROTECT | CR0_PAGING);
+  code.movToControl(0, RAX);
+  code.onMemory("lgdt", at("boot.segmentTableRegister"));
+  code.farJump(CODE_SELECTOR, addressOf("boot.longMode"));
+  code.mode = 64;
+}
+
+/** At address 0, where this code runs, and at PHYSICAL_BASE, where the kernel keeps it. */
+function mapPhysicalMemory(code: Assembler): void {
+  const table = PRESENT | WRITABLE;
+  const rootSpan = LARGE_PAGE_BYTES * ENTRIES_PER_TABLE ** 2;
+  for (const base of [0, PHYSICAL_BASE]) {
+    code.mov(32, at("boot.rootTable", 8 * (base / rootSpan)), addressOf("boot.physicalMap", table));
+  }
+  for (let index = 0; index < DIRECTORY_COUNT; index++) {
+    code.mov(32, at("boot.physicalMap", 8 * index), addressOf("boot.directories", index * PAGE_BYTES + table));
+  }
+  code.mov(32, RDI, addressOf("boot.directories"));
+  code.mov(32, RAX, table | LARGE_PAGE);
+  const next = code.here();
+  code.mov(32, at(RDI), RAX);
+  code.arithmetic("add", 32, RDI, 8);
+  code.arithmetic("add", 32, RAX, LARGE_PAGE_BYTES);
+  code.jumpIf(Flags.AboveOrEqual, next); // Until the address carries past 4 GiB.
+}
+
+function startKernel(code: Assembler): void {
+  code.symbol("boot.longMode");
+  code.mov(32, RAX, DATA_SELECTOR);
+  for (const segment of ["ds", "es", "ss"] as const) code.movToSegment(segment, RAX);
+  code.mov(32, RSP, endOf("boot.stack"));
+  code.mov(32, RBP, 0);
+  code.mov(32, at(ALLOCATION_TOP), addressOf("boot.arena"));
+  code.mov(32, at(ALLOCATION_LIMIT), endOf("boot.arena"));
+  code.call("kernel.init");
+  code.call("main.start");
+  code.plain("ud2");
+}
+
+/** Each stub makes the frame that ref-kernel/pc/x86.ts describes. Returns the table of their addresses. */
+function interruptStubs(code: Assembler): Data {
+  const table = new Data("boot.interruptStubs", "constants", true);
+  const common = code.label();
+  code.symbol("boot.interrupt");
+  code.bind(common);
+  code.push(RBP);
+  code.mov(64, RBP, RSP);
+  for (const register of SAVED_REGISTERS) code.push(register);
+  code.arithmetic("sub", 64, RSP, 8 * XMM.length);
+  for (const xmm of XMM) code.storeFloat("movsd", at(RSP, 8 * xmm.code), xmm);
+  code.mov(64, RDI, RBP);
+  code.mov(32, RBP, 0); // A handler's backtrace ends here.
+  code.call("main.trap");
+  for (const xmm of XMM) code.sse("movsd", xmm, at(RSP, 8 * xmm.code));
+  code.arithmetic("add", 64, RSP, 8 * XMM.length);
+  for (const register of SAVED_REGISTERS.toReversed()) code.pop(register);
+  code.pop(RBP);
+  code.arithmetic("add", 64, RSP, 16); // The vector and the error code.
+  code.plain("iretq");
+
+  for (let vector = 0; vector < VECTOR_COUNT; vector++) {
+    const name = `boot.vector${vector}`;
+    table.address64(name);
+    code.symbol(name, false);
+    if (!WITH_ERROR_CODE.has(vector)) code.push(0);
+    code.push(vector);
+    code.jmp(common);
+  }
+  return table;
+}
+
+/** Stores RSP at the first argument and goes on from the second. A call preserves nothing but RBP. */
+function switchStacks(code: Assembler): void {
+  code.symbol("boot.switchStacks");
+  code.push(RBP);
+  code.mov(64, at(RDI), RSP);
+  code.mov(64, RSP, RSI);
+  code.pop(RBP);
+  code.plain("ret");
+}
+
+/** In the order of the selectors in ref-kernel/pc/x86.ts. */
+function segmentTable(): Data[] {
+  const table = new Data("boot.segmentTable", "constants").u64(0).u64(LONG_CODE_SEGMENT).u64(FLAT_DATA_SEGMENT);
+  // The task state segment's descriptor (7.2.3), whose base is in three pieces.
+  table.u16(TASK_STATE_BYTES - 1).u16(TASK_STATE_SEGMENT).u8(TASK_STATE_SEGMENT >> 16);
+  table.u16(PRESENT_TASK_STATE).u8(TASK_STATE_SEGMENT >> 24).u64(0);
+  return [table, new Data("boot.segmentTableRegister", "constants").u16(table.size - 1).address64(table.name)];
+}
+
+/** Must be linked first, at KERNEL_BASE. */
+export function entryUnit(): Unit {
+  const code = new Assembler();
+  for (const word of MULTIBOOT_HEADER) code.dword(typeof word === "string" ? addressOf(word) : word);
+  enterLongMode(code);
+  startKernel(code);
+  switchStacks(code);
+  const stubs = interruptStubs(code);
+  return createUnit("boot", code.finish(), [stubs, ...segmentTable()]);
+}

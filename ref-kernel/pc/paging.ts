@@ -1,0 +1,84 @@
+// The node's four-level page tables (Intel SDM volume 3, section 4.5). No page is both writable and
+// executable, and the lowest 2 MiB stay unmapped, so that a null reference faults.
+import { HEAP_CODE_BASE, KERNEL_BASE, LOCAL_BASE, PHYSICAL_BASE } from "../address-map.js";
+import type { int } from "../int.js";
+import {
+  divide, invalidatePage, load32, setPageTableRoot, store32, store64, symbolAddress,
+} from "../intrinsics.js";
+import { PAGE_BYTES } from "../limits.js";
+import { NO_FRAME } from "../machine.js";
+import { frameAddress } from "./frames.js";
+import type { Frames } from "./frames.js";
+import { ACCESSED, DIRTY, ENTRIES_PER_TABLE, PRESENT, WRITABLE } from "./x86.js";
+
+/** Bit 63, in the entry's upper half. */
+const NO_EXECUTE: int = 0x8000_0000;
+const ENTRY_BYTES: int = 8;
+/** The bytes that one entry of the top table covers. */
+const ROOT_SPAN: int = 0x80_0000_0000;
+
+export enum Access { Execute, Read, Write }
+
+export class PageTables {
+  private readonly root: int;
+
+  /** Maps the image and physical memory, and leaves the entry code's tables. */
+  constructor(private readonly frames: Frames) {
+    this.root = frames.allocateZeroed();
+    store64(entryIn(this.root, PHYSICAL_BASE, ROOT_SPAN), symbolAddress("boot.physicalMap") + PRESENT + WRITABLE);
+    store32(entryIn(this.root, PHYSICAL_BASE, ROOT_SPAN) + 4, NO_EXECUTE);
+
+    const constants: int = symbolAddress("image.constants");
+    const programCode: int = symbolAddress("image.programCode");
+    const programConstants: int = symbolAddress("image.programConstants");
+    const variables: int = symbolAddress("image.variables");
+    this.mapRange(LOCAL_BASE, LOCAL_BASE, KERNEL_BASE, Access.Write);
+    this.mapRange(KERNEL_BASE, KERNEL_BASE, constants, Access.Execute);
+    this.mapRange(constants, constants, programCode, Access.Read);
+    this.mapRange(HEAP_CODE_BASE, programCode, programConstants, Access.Execute);
+    this.mapRange(HEAP_CODE_BASE + programConstants - programCode, programConstants, variables, Access.Read);
+    this.mapRange(variables, variables, symbolAddress("image.end"), Access.Write);
+    setPageTableRoot(this.root * PAGE_BYTES);
+  }
+
+  map(address: int, frame: int, access: Access): void {
+    const entry: int = this.entryFor(address);
+    const wasPresent: boolean = (load32(entry) & PRESENT) !== 0;
+    // With these two bits preset the processor never has to write the entry.
+    const flags: int = PRESENT | ACCESSED | DIRTY | (access === Access.Write ? WRITABLE : 0);
+    store32(entry + 4, access === Access.Execute ? 0 : NO_EXECUTE);
+    store32(entry, frame * PAGE_BYTES + flags);
+    if (wasPresent) invalidatePage(address);
+  }
+
+  /** Returns the frame that was there, or NO_FRAME. */
+  unmap(address: int): int {
+    const entry: int = this.entryFor(address);
+    const low: int = load32(entry);
+    if ((low & PRESENT) === 0) return NO_FRAME;
+    store64(entry, 0);
+    invalidatePage(address);
+    return divide(low, PAGE_BYTES);
+  }
+
+  private mapRange(address: int, physicalStart: int, physicalEnd: int, access: Access): void {
+    for (let offset: int = 0; physicalStart + offset < physicalEnd; offset += PAGE_BYTES) {
+      this.map(address + offset, divide(physicalStart + offset, PAGE_BYTES), access);
+    }
+  }
+
+  /** Where the last-level entry for `address` is. Makes the tables on the way. */
+  private entryFor(address: int): int {
+    let table: int = this.root;
+    for (let span: int = ROOT_SPAN; span > PAGE_BYTES; span = divide(span, ENTRIES_PER_TABLE)) {
+      const entry: int = entryIn(table, address, span);
+      if (load32(entry) === 0) store64(entry, this.frames.allocateZeroed() * PAGE_BYTES + PRESENT + WRITABLE);
+      table = divide(load32(entry), PAGE_BYTES);
+    }
+    return entryIn(table, address, PAGE_BYTES);
+  }
+}
+
+function entryIn(table: int, address: int, span: int): int {
+  return frameAddress(table) + (divide(address, span) % ENTRIES_PER_TABLE) * ENTRY_BYTES;
+}

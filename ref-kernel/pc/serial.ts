@@ -1,0 +1,86 @@
+// The 16550 UART (National Semiconductor PC16550D, section 8). Output is polled and allocates
+// nothing, so a panic can use it from anywhere.
+import type { int } from "../int.js";
+import { divide, in8, out8 } from "../intrinsics.js";
+
+export const COM1: int = 0x3f8;
+export const COM2: int = 0x2f8;
+export const COM1_IRQ: int = 4;
+export const NO_BYTE: int = -1;
+
+const DATA: int = 0;
+const INTERRUPT_ENABLE: int = 1;
+const FIFO_CONTROL: int = 2;
+const LINE_CONTROL: int = 3;
+const MODEM_CONTROL: int = 4;
+const LINE_STATUS: int = 5;
+const DIVISOR_LOW: int = 0;
+const DIVISOR_HIGH: int = 1;
+
+const DIVISOR_ACCESS: int = 0x80;
+const DIVISOR_115200_BAUD: int = 1;
+const EIGHT_BITS_NO_PARITY: int = 0x03;
+const ENABLE_AND_CLEAR_FIFOS: int = 0x07;
+/** DTR, RTS, and OUT2, which on a PC connects the interrupt line. */
+const READY_AND_CONNECTED: int = 0x0b;
+const INTERRUPT_ON_DATA: int = 0x01;
+const DATA_READY: int = 0x01;
+const FIFO_EMPTY: int = 0x20;
+const TRANSMITTER_IDLE: int = 0x40;
+const FIFO_BYTES: int = 16;
+
+const DIGITS: string = "0123456789abcdef";
+
+export class SerialPort {
+  /** Bytes that are known to fit in the transmit FIFO. */
+  private room: int = 0;
+
+  constructor(private readonly port: int) {
+    out8(port + INTERRUPT_ENABLE, 0);
+    out8(port + LINE_CONTROL, DIVISOR_ACCESS);
+    out8(port + DIVISOR_LOW, DIVISOR_115200_BAUD);
+    out8(port + DIVISOR_HIGH, 0);
+    out8(port + LINE_CONTROL, EIGHT_BITS_NO_PARITY);
+    out8(port + FIFO_CONTROL, ENABLE_AND_CLEAR_FIFOS);
+    out8(port + MODEM_CONTROL, READY_AND_CONNECTED);
+  }
+
+  interruptOnInput(): void {
+    out8(this.port + INTERRUPT_ENABLE, INTERRUPT_ON_DATA);
+  }
+
+  /** The next byte of input, or NO_BYTE. */
+  read(): int {
+    return (in8(this.port + LINE_STATUS) & DATA_READY) === 0 ? NO_BYTE : in8(this.port + DATA);
+  }
+
+  writeByte(byte: int): void {
+    if (this.room === 0) {
+      this.await(FIFO_EMPTY);
+      this.room = FIFO_BYTES;
+    }
+    this.room--;
+    out8(this.port + DATA, byte);
+  }
+
+  /** For the kernel's own messages, which are ASCII. */
+  writeText(text: string): void {
+    for (let i: int = 0; i < text.length; i++) this.writeByte(text.charCodeAt(i));
+  }
+
+  /** `value` is not negative. */
+  writeNumber(value: int, radix: int): void {
+    if (value >= radix) this.writeNumber(divide(value, radix), radix);
+    this.writeByte(DIGITS.charCodeAt(value % radix));
+  }
+
+  /** Returns once the last bit has left, so that the power may go off. */
+  drain(): void {
+    this.await(TRANSMITTER_IDLE);
+  }
+
+  /** A port that is absent reads as all ones, so this ends there too. */
+  private await(status: int): void {
+    while ((in8(this.port + LINE_STATUS) & status) === 0) continue;
+  }
+}

@@ -1,0 +1,15 @@
+// What the scheduler needs of the machine, beyond what the protocol needs.
+import type { int } from "../int.js";
+
+export interface Platform {
+  nowUs(): int;
+  freeFrameCount(): int;
+  /** Gives the protocol the frames that have arrived and the time-outs that are due. False if none were. */
+  serve(): boolean;
+  /** Serves, first halting if there is nothing to serve. Returns by `deadlineUs`, and perhaps sooner. */
+  sleepUntil(deadlineUs: int): void;
+  /** Call before task code runs: an interrupt will come by `deadlineUs`, or when the protocol needs one. */
+  interruptBy(deadlineUs: int): void;
+  /** Frees the stack page at `address`, and says whether there was one. */
+  releaseStackPage(address: int): boolean;
+}

@@ -1,0 +1,58 @@
+// A task's stack, and its copy as of the task's last commit. No register survives a call except RBP,
+// which the context switch pushes, so that copy is the whole of the task's node-local state:
+// restoring it is a restart.
+//
+//   bottom ... top: the stack, growing down | top ...: the copy | unmapped up to the next slot
+import { STACKS_BASE } from "../address-map.js";
+import type { int } from "../int.js";
+import { load64, store64 } from "../intrinsics.js";
+import { MAX_TASKS, PAGE_BYTES, STACK_RESERVE_BYTES, TASK_STACK_BYTES } from "../limits.js";
+import type { Platform } from "./platform.js";
+
+const SLOT_BYTES: int = 0x80_0000;
+
+/** Whether a fault at `address` asks for a new stack page. */
+export function isStackAddress(address: int): boolean {
+  if (address < STACKS_BASE || address >= STACKS_BASE + MAX_TASKS * SLOT_BYTES) return false;
+  return (address - STACKS_BASE) % SLOT_BYTES < 2 * TASK_STACK_BYTES;
+}
+
+export class TaskStack {
+  /** Program code that goes below this has overflowed. */
+  readonly limit: int;
+  /** Where to resume from the last commit. */
+  pointer: int = 0;
+  private readonly top: int;
+
+  constructor(slot: int) {
+    const bottom: int = STACKS_BASE + slot * SLOT_BYTES;
+    this.limit = bottom + STACK_RESERVE_BYTES;
+    this.top = bottom + TASK_STACK_BYTES;
+  }
+
+  /** Makes the stack resume at the start of the function at `entry`, which never returns. */
+  startAt(entry: int): void {
+    store64(this.top - 8, 0); // Its return address.
+    store64(this.top - 16, entry);
+    store64(this.top - 24, 0); // RBP: the end of the chain of frames.
+    this.save(this.top - 24);
+  }
+
+  save(pointer: int): void {
+    this.pointer = pointer;
+    copyWords(this.top, pointer, this.top - pointer);
+  }
+
+  restore(): void {
+    copyWords(this.pointer, this.top, this.top - this.pointer);
+  }
+
+  release(platform: Platform): void {
+    for (let page: int = this.top - PAGE_BYTES; platform.releaseStackPage(page); page -= PAGE_BYTES) continue;
+    for (let page: int = this.top; platform.releaseStackPage(page); page += PAGE_BYTES) continue;
+  }
+}
+
+function copyWords(to: int, from: int, bytes: int): void {
+  for (let offset: int = 0; offset < bytes; offset += 8) store64(to + offset, load64(from + offset));
+}
