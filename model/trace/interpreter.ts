@@ -73,6 +73,13 @@ export class Interpreter {
     return this.satisfy(definition.body, bindAll(definition, args));
   }
 
+  /** The body of the definition that the condition calls, if it calls one. */
+  expand({ condition, names }: Obstacle): Obstacle | undefined {
+    const definition = condition.kind === "apply" ? this.definitions.get(condition.name) : undefined;
+    if (definition === undefined) return undefined;
+    return { condition: definition.body, names: this.pass(definition, (condition as Application).args, names) };
+  }
+
   evaluate(expression: Expression, names: Names): Value {
     try {
       switch (expression.kind) {

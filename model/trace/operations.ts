@@ -1,7 +1,7 @@
 // The built-in operators that the protocol's spec uses, on the values of model/tla/value.ts.
 //
 // No value is ever changed, every function is in its normal form, and a set's members are interned, so
-// that JavaScript's own `has` finds them. Functions on 1..n are arrays, which copy quickly.
+// that JavaScript's own `has` finds them.
 import { formatValue, functionOf, isFunction, pairsOf, type RecordValue, type Value } from "../tla/value.js";
 
 type FunctionValue = Value[] | Map<Value, Value> | RecordValue;
@@ -63,13 +63,17 @@ function equal(a: Value, b: Value): boolean {
 }
 
 function merge(first: FunctionValue, second: FunctionValue): Value {
-  const pairs = pairsOf(first);
-  if (!Array.isArray(second) || pairs.some(([key]) => lookUp(second, key) === undefined)) {
-    return functionOf([...new Map([...pairsOf(second), ...pairs])]);
-  }
-  const merged = second.slice();
-  for (const [key, result] of pairs) merged[asInteger(key) - 1] = result;
-  return merged;
+  const merged = new Map(second instanceof Map ? second : pairsOf(second));
+  for (const [key, result] of pairsOf(first)) merged.set(key, result);
+  const [someKey] = merged.keys();
+  const staysMap = typeof someKey === "number" && !(merged.has(1) && merged.has(merged.size));
+  return staysMap ? merged : functionOf([...merged]);
+}
+
+function union(a: Set<Value>, b: Set<Value>): Set<Value> {
+  const members = new Set(a);
+  for (const member of b) members.add(member);
+  return members;
 }
 
 function range(low: number, high: number): Set<Value> {
@@ -111,7 +115,7 @@ export class Operations {
     "\\in": (member, set) => asSet(set).has(this.intern(member)),
     "\\notin": (member, set) => !asSet(set).has(this.intern(member)),
     "\\subseteq": (a, b) => [...asSet(a)].every((member) => asSet(b).has(member)),
-    "\\cup": (a, b) => new Set([...asSet(a), ...asSet(b)]),
+    "\\cup": (a, b) => union(asSet(a), asSet(b)),
     "\\cap": (a, b) => new Set([...asSet(a)].filter((member) => asSet(b).has(member))),
     "\\": (a, b) => new Set([...asSet(a)].filter((member) => !asSet(b).has(member))),
     Cardinality: (set) => asSet(set).size,
