@@ -1,5 +1,6 @@
 // Tests the tests. Each trap is planted in a copy of the kernel, and the generated scenarios that the
-// real kernel passes must catch it, for the right reason.
+// real kernel passes must catch it, for the right reason. If it breaks a rule of the spec, the spec must
+// also reject that run's trace.
 import { mkdtempSync, rmSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
@@ -7,13 +8,16 @@ import fc from "fast-check";
 import { afterAll, expect, test } from "vitest";
 import { checkHistory } from "../model/history/check.js";
 import { HistoryError } from "../model/history/history.js";
-import { Stall } from "../model/simulator/cluster.js";
+import { Cluster, Stall } from "../model/simulator/cluster.js";
 import type { Kernel } from "../model/simulator/kernel.js";
+import { runWorkload } from "../model/simulator/workload.js";
+import { validateTrace } from "../model/trace/validate.js";
 import { SEED } from "./support/property.js";
-import { play, scenarios, type Scenario } from "./support/scenario.js";
+import { scenarios, traceOf, type Scenario } from "./support/scenario.js";
 import { KERNEL_MUTATIONS, copyKernel } from "./support/traps.js";
 
 const MODULES = ["protocol/config", "protocol/contention", "protocol/node", "page-server/page-server"];
+const SCENARIOS = fc.sample(scenarios(40), { seed: SEED, numRuns: 400 });
 const SYMPTOMS = { history: HistoryError, progress: Stall };
 
 const scratch = mkdtempSync(join(tmpdir(), "plurix-traps-"));
@@ -25,12 +29,14 @@ async function loadKernel(edits: Parameters<typeof copyKernel>[1]): Promise<Kern
   return Object.assign({}, ...(await Promise.all(MODULES.map((name) => import(join(directory, `${name}.ts`))))));
 }
 
-function failureOf(scenario: Scenario, kernel: Kernel): unknown {
+function run(scenario: Scenario, kernel: Kernel): { cluster: Cluster; failure?: unknown } {
+  const cluster = new Cluster({ ...scenario, kernel, tracing: true });
   try {
-    checkHistory(play(scenario, { kernel }).history());
-    return undefined;
-  } catch (error) {
-    return error;
+    runWorkload(cluster, scenario.workload);
+    checkHistory(cluster.history());
+    return { cluster };
+  } catch (failure) {
+    return { cluster, failure };
   }
 }
 
@@ -46,10 +52,13 @@ test("an edit whose text is gone fails", async () => {
 
 const cases = KERNEL_MUTATIONS.map((mutation) => [mutation.trap, mutation.mistake, mutation] as const);
 
-test.each(cases)("trap %i is caught: %s", async (_trap, _mistake, { breaks, edits }) => {
+test.each(cases)("trap %i is caught: %s", async (_trap, _mistake, { breaks, showsInTrace, edits }) => {
   const mutant = await loadKernel(edits);
-  const survives = fc.property(scenarios(40), (each) => !(failureOf(each, mutant) instanceof SYMPTOMS[breaks]));
-  const { counterexample } = fc.check(survives, { seed: SEED, numRuns: 2_000, endOnFailure: true });
-  expect(counterexample).not.toBeNull();
-  expect(failureOf(counterexample![0], original)).toBeUndefined();
+  const catches = (scenario: Scenario) => {
+    const { failure, cluster } = run(scenario, mutant);
+    return failure instanceof SYMPTOMS[breaks] && (!showsInTrace || !validateTrace(traceOf(cluster)).ok);
+  };
+  const scenario = SCENARIOS.find(catches);
+  if (scenario === undefined) throw new Error("no scenario shows the mistake");
+  expect(run(scenario, original).failure).toBeUndefined();
 });

@@ -7,6 +7,8 @@ import fc from "fast-check";
 import { test } from "vitest";
 
 const DEFAULT_SEED = 2003;
+/** Limits only how small a counterexample gets, never the verdict: each case of a stalled cluster is slow. */
+const SHRINKING_MS = 15_000;
 const PACKAGE_ROOT = fileURLToPath(new URL("../..", import.meta.url));
 
 function integerFromEnvironment(name: string, fallback: number): number {
@@ -23,29 +25,45 @@ function shellQuote(word: string): string {
   return /^[\w./:-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`;
 }
 
-function replayCommand(file: string, name: string, seed: number, path: string): string {
+function replayCommand(file: string, name: string, path: string): string {
   const pattern = `${name.replace(/[.*+?^${}()|[\]\\]/g, "\\$&")}$`;
   return (
-    `cd ${shellQuote(PACKAGE_ROOT)} && PLURIX_SEED=${seed} PLURIX_PATH=${path} npx vitest run ` +
+    `cd ${shellQuote(PACKAGE_ROOT)} && PLURIX_SEED=${SEED} PLURIX_PATH=${path} npx vitest run ` +
     `--config property-tests/vitest.config.js --configLoader native ` +
     `${shellQuote(relative(PACKAGE_ROOT, file))} -t ${shellQuote(pattern)}`
   );
 }
 
+interface Trial {
+  readonly file: string;
+  readonly name: string;
+  readonly runs: number;
+  /** Runs only the case that a failure has named. */
+  readonly path?: string;
+}
+
+/** Rejects, if the property fails, with the cause, the smallest case found and the command that replays it. */
+export async function checkProperty<T>(property: fc.IRawProperty<T>, { file, name, runs, path }: Trial): Promise<void> {
+  const cases = path ? { path, numRuns: 1 } : { numRuns: runs };
+  let result = await fc.check(property, { seed: SEED, endOnFailure: true, ...cases });
+  if (!result.failed) return;
+  if (result.counterexamplePath === null) throw new Error(fc.defaultReportMessage(result));
+  if (!path) {
+    const shrinking = { path: result.counterexamplePath, numRuns: 1, interruptAfterTimeLimit: SHRINKING_MS };
+    const shrunk = await fc.check(property, { seed: SEED, ...shrinking });
+    if (shrunk.counterexamplePath !== null) result = shrunk;
+  }
+  const cause = result.errorInstance;
+  const lines = [
+    cause instanceof Error ? cause.message : String(cause),
+    `Counterexample: ${fc.stringify(result.counterexample)}`,
+    `Replay: ${replayCommand(file, name, result.counterexamplePath)}`,
+  ];
+  throw new Error(lines.join("\n"), { cause });
+}
+
 /** Defines a test that the property, synchronous or not, holds for `runs` generated cases. */
 export function holds<T>(name: string, property: fc.IRawProperty<T>, { runs }: { runs: number }): void {
-  test(name, async ({ task }) => {
-    const path = process.env.PLURIX_PATH;
-    const cases = path ? { path, numRuns: 1, endOnFailure: true } : { numRuns: runs * RUNS_FACTOR };
-    const result = await fc.check(property, { seed: SEED, ...cases });
-    if (!result.failed) return;
-    if (result.counterexamplePath === null) throw new Error(fc.defaultReportMessage(result));
-    const cause = result.errorInstance;
-    const lines = [
-      cause instanceof Error ? cause.message : String(cause),
-      `Counterexample, shrunk ${result.numShrinks} times: ${fc.stringify(result.counterexample)}`,
-      `Replay: ${replayCommand(task.file.filepath, name, result.seed, result.counterexamplePath)}`,
-    ];
-    throw new Error(lines.join("\n"), { cause });
-  });
+  const path = process.env.PLURIX_PATH;
+  test(name, ({ task }) => checkProperty(property, { file: task.file.filepath, name, runs: runs * RUNS_FACTOR, path }));
 }

@@ -6,6 +6,7 @@ import { Cluster, type ClusterOptions } from "../../model/simulator/cluster.js";
 import type { Faults } from "../../model/simulator/network.js";
 import type { Step, Transaction } from "../../model/simulator/task.js";
 import { runWorkload } from "../../model/simulator/workload.js";
+import { mergeTraces } from "../../model/trace/merge.js";
 import { faults } from "./faults.js";
 
 export interface Scenario {
@@ -64,4 +65,9 @@ export function play(scenario: Scenario, options: Partial<ClusterOptions> = {}):
   const cluster = new Cluster({ ...scenario, ...options });
   runWorkload(cluster, scenario.workload);
   return cluster;
+}
+
+/** Of a cluster that was made with `tracing`. */
+export function traceOf(cluster: Cluster): string {
+  return mergeTraces(cluster.config, cluster.traces());
 }

@@ -19,6 +19,8 @@ export interface Mutation {
   readonly mistake: string;
   /** What it breaks: what transactions see and print, or their progress. */
   readonly breaks: "history" | "progress";
+  /** Whether it takes a step that the spec forbids. The rest only omit steps, or spoil what the spec leaves out. */
+  readonly showsInTrace: boolean;
   readonly edits: readonly Edit[];
 }
 
@@ -32,30 +34,35 @@ export const KERNEL_MUTATIONS: readonly Mutation[] = [
     trap: 1,
     mistake: "a page reply older than an applied invalidation is installed",
     breaks: "history",
+    showsInTrace: true,
     edits: [{ file: PAGING, from: VERSION_CHECK, to: "version > state.pages.versionOf(page)" }],
   },
   {
     trap: 2,
     mistake: "a page reply newer than the reader's snapshot is installed",
     breaks: "history",
+    showsInTrace: true,
     edits: [{ file: PAGING, from: VERSION_CHECK, to: "version < state.pages.versionOf(page)" }],
   },
   {
     trap: 3,
     mistake: "the owner serves its uncommitted bytes",
     breaks: "history",
+    showsInTrace: true,
     edits: [{ file: PAGING, from: "state.pages.committedFrame(page)", to: "state.pages.visibleFrame(page)" }],
   },
   {
     trap: 4,
     mistake: "a node commits before it has applied every earlier write set",
     breaks: "history",
+    showsInTrace: true,
     edits: [{ file: TRANSACTIONS, from: " && state.applied === state.latest", to: "" }],
   },
   {
     trap: 5,
     mistake: "nothing tells a node that it has lost the last write set",
     breaks: "progress",
+    showsInTrace: false,
     edits: [
       { file: "page-server/page-server.ts", from: "this.probeRetry.start();", to: "this.probeRetry.stop();" },
     ],
@@ -65,12 +72,14 @@ export const KERNEL_MUTATIONS: readonly Mutation[] = [
     trap: 6,
     mistake: "a repeated grant makes a second token",
     breaks: "progress",
+    showsInTrace: true,
     edits: [{ file: "protocol/token.ts", from: "grant.a !== state.turn + 1", to: "grant.a < state.turn" }],
   },
   {
     trap: 6,
     mistake: "a lost grant leaves no token",
     breaks: "progress",
+    showsInTrace: false,
     edits: [
       {
         file: "page-server/lender.ts",
@@ -83,12 +92,14 @@ export const KERNEL_MUTATIONS: readonly Mutation[] = [
     trap: 7,
     mistake: "only written pages count for collisions",
     breaks: "history",
+    showsInTrace: true,
     edits: [{ file: TRANSACTIONS, from: "pages.isRead(state.bodies.word(", to: "pages.isWritten(state.bodies.word(" }],
   },
   {
     trap: 8,
     mistake: "an abort leaves a page unrestored",
     breaks: "history",
+    showsInTrace: true,
     edits: [
       {
         file: PAGE_TABLE,
@@ -101,6 +112,7 @@ export const KERNEL_MUTATIONS: readonly Mutation[] = [
     trap: 8,
     mistake: "an abort leaves its output",
     breaks: "history",
+    showsInTrace: false,
     edits: [
       { file: TRANSACTIONS, from: "awaited = NO_PAGE;\n    this.dropBody();", to: "awaited = NO_PAGE;" },
       { file: TRANSACTIONS, from: "readCount === 0 && this.outputBytes === 0", to: "readCount === 0" },
@@ -110,6 +122,7 @@ export const KERNEL_MUTATIONS: readonly Mutation[] = [
     trap: 9,
     mistake: "a node that waits for a page or the token stops serving its own",
     breaks: "progress",
+    showsInTrace: false,
     edits: [
       {
         file: PAGING,
@@ -123,6 +136,7 @@ export const KERNEL_MUTATIONS: readonly Mutation[] = [
     trap: 10,
     mistake: "the old owner drops a page that the new owner never got",
     breaks: "progress",
+    showsInTrace: true,
     edits: [
       { file: PAGING, from: "bodies.release(body);", to: "bodies.release(body); state.pages.disown(page);" },
       {

@@ -46,7 +46,7 @@ const FIELD_E: int = 29;
 const HEADER_WORDS: int = 31;
 const HEADER_BYTES: int = HEADER_WORDS * 4;
 
-/** A wide field is `low + high * WIDE_RADIX`. With `high` below the limit, that is an int. */
+/** A wide field is `low + high * WIDE_RADIX`. With each below its bound in size, that is below 2^53. */
 const WIDE_RADIX: int = 0x8000_0000;
 const WIDE_HIGH_LIMIT: int = 0x40_0000;
 /** Leaves a received clock room to go on counting. */
@@ -172,7 +172,8 @@ export class Link {
   private hasValidFields(): boolean {
     const words = this.incoming.words;
     for (let field: int = CLOCK; field < HEADER_WORDS; field += 2) {
-      if (words[field + 1] <= -WIDE_HIGH_LIMIT || words[field + 1] >= WIDE_HIGH_LIMIT) return false;
+      const high: int = words[field + 1];
+      if (words[field] === -WIDE_RADIX || high <= -WIDE_HIGH_LIMIT || high >= WIDE_HIGH_LIMIT) return false;
     }
     return this.wide(CLOCK) < CLOCK_LIMIT && words[KIND] >= 0 && words[KIND] <= MAX_KIND && this.fragment >= 0;
   }

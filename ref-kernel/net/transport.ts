@@ -10,7 +10,7 @@ export const BROADCAST: int = 255;
 export class Message {
   /** The sending station. `send` ignores it. */
   source: int = 0;
-  /** From 0 to 255. The protocol gives it and the fields their meaning; a field holds any int. */
+  /** From 0 to 255. The protocol gives it and the fields their meaning; a field is below 2^53 in size. */
   kind: int = 0;
   a: int = 0;
   b: int = 0;
