@@ -102,5 +102,9 @@ export function lowWord(value: number): int { return new Uint32Array(Float64Arra
 export function fromWords(high: int, low: int): number { return new Float64Array(Uint32Array.of(low, high).buffer)[0]; }
 /** `cvttsd2si`, unchecked: rounds a number within ±2^53 towards zero. */
 export function truncate(value: number): int { return Math.trunc(value) + 0; }
-/** `sqrtsd`. */
-export function squareRoot(value: number): number { return Math.sqrt(value); }
+
+// Linux, where compiled code runs as a process.
+
+export function syscall(_number: int, _a: int, _b: int, _c: int, _d: int, _e: int, _f: int): int {
+  return needsHardware("syscall");
+}
