@@ -11,9 +11,14 @@ import { play, scenarios, traceOf } from "./support/scenario.js";
 
 const RUNS = 80;
 
+/** A run that touches no page may log nothing, and an empty trace is rightly refused. */
+const eventful = scenarios(30).filter(({ workload }) =>
+  workload.flat().some(({ steps }) => steps.some((step) => "read" in step || "write" in step)),
+);
+
 holds(
   "the spec accepts the trace of every run",
-  fc.property(scenarios(30), (scenario) => {
+  fc.property(eventful, (scenario) => {
     const cluster = play(scenario, { tracing: true });
     const history = cluster.history();
     checkHistory(history);
@@ -32,7 +37,7 @@ holds(
 
 test("those runs take every action that a trace can name", () => {
   const untaken = new Set(Object.keys(ACTIONS));
-  for (const scenario of fc.sample(scenarios(30), { seed: SEED, numRuns: RUNS })) {
+  for (const scenario of fc.sample(eventful, { seed: SEED, numRuns: RUNS })) {
     if (untaken.size === 0) break;
     for (const { action } of parseTrace(traceOf(play(scenario, { tracing: true }))).events) untaken.delete(action);
   }
