@@ -5,6 +5,7 @@
 // A call of `f` with N arguments may go to `fN` where that exists, which spares the rest array.
 // Programs can pass anything, so parameters are `unknown` until they have been checked.
 
+export { RootObject as Object } from "./object.js";
 export { ArrayObject as Array } from "./array.js";
 export { StringObject as String } from "./string.js";
 export { BooleanObject as Boolean, isFinite, isNaN, NumberObject as Number, parseFloat, parseInt } from "./number.js";
@@ -30,4 +31,3 @@ export {
 } from "./errors.js";
 export * as console from "./console/console.js";
 export * as Math from "./math.js";
-export * as Object from "./object.js";

@@ -1,37 +1,77 @@
-// The functions of `Object`.
-import { toText } from "./conversions.js";
-import { checkIsObject, keysOf } from "./keys.js";
-import { hasSignBit } from "./numbers/arithmetic.js";
-import { sameValueZero } from "./operators.js";
-import { getElement, isOwnProperty, setElement } from "./properties.js";
+// `Object`. The class has no instances: its methods are those that every value inherits.
+import type { int } from "../int.js";
+import { descriptorFor } from "../intrinsics.js";
+import { Kind } from "../layout.js";
+import { isSameWord, kindOf, toText } from "./conversions.js";
+import { unsupported } from "./errors.js";
+import { type Descriptor, descriptorOf } from "./heap.js";
+import { checkIsObject, classNameOf, keysOf } from "./keys.js";
+import { isNotANumber, strictEquals } from "./operators.js";
+import { getElement, getProperty, isOwnProperty, NO_CACHE, setElement } from "./properties.js";
 
-export function keys(object: unknown): string[] {
-  checkIsObject(object);
-  return keysOf(object);
-}
+export class RootObject {
+  static readonly KIND = Kind.Primitive;
 
-export function values(object: unknown): unknown[] {
-  return keys(object).map((key: string): unknown => getElement(object, key));
-}
-
-export function entries(object: unknown): unknown[][] {
-  return keys(object).map((key: string): unknown[] => [key, getElement(object, key)]);
-}
-
-export function assign(target: unknown, ...sources: unknown[]): unknown {
-  for (const source of sources) {
-    for (const key of keysOf(source)) setElement(target, key, getElement(source, key));
+  static create(): object {
+    return {};
   }
-  return target;
-}
 
-export function hasOwn(object: unknown, key: unknown): boolean {
-  return isOwnProperty(object, toText(key));
-}
-
-export function is(left: unknown, right: unknown): boolean {
-  if (typeof left === "number" && typeof right === "number" && left === right) {
-    return hasSignBit(left) === hasSignBit(right);
+  static keys(object: unknown): string[] {
+    checkIsObject(object);
+    return keysOf(object);
   }
-  return sameValueZero(left, right);
+
+  static values(object: unknown): unknown[] {
+    return RootObject.keys(object).map((key: string): unknown => getElement(object, key));
+  }
+
+  static entries(object: unknown): unknown[][] {
+    return RootObject.keys(object).map((key: string): unknown[] => [key, getElement(object, key)]);
+  }
+
+  static assign(target: unknown, ...sources: unknown[]): unknown {
+    for (const source of sources) {
+      for (const key of keysOf(source)) setElement(target, key, getElement(source, key));
+    }
+    return target;
+  }
+
+  static hasOwn(object: unknown, key: unknown): boolean {
+    return isOwnProperty(object, toText(key));
+  }
+
+  static is(left: unknown, right: unknown): boolean {
+    if (typeof left === "number") return isSameWord(left, right) || (isNotANumber(left) && isNotANumber(right));
+    return strictEquals(left, right);
+  }
+
+  toString(): string {
+    const kind: int = kindOf(this);
+    if (kind === Kind.Object) return "[object Object]";
+    if (kind === Kind.ArrayBuffer || kind === Kind.DataView) return `[object ${classNameOf(descriptorOf(this))}]`;
+    return unsupported(kind === Kind.Function ? "a function as text" : "Object's toString on this value");
+  }
+
+  valueOf(): unknown {
+    return this;
+  }
+
+  hasOwnProperty(key: unknown): boolean {
+    return isOwnProperty(this, toText(key));
+  }
+}
+
+export function inheritedByAll(name: string): unknown {
+  if (name === "constructor" || name === "__proto__") unsupported(`the property "${name}"`);
+  for (const member of (descriptorFor(RootObject) as Descriptor).members) {
+    if (member.name === name) return member.method;
+  }
+  return undefined;
+}
+
+/** Whether the program has given the object a `toString`. */
+export function hasOwnText(object: unknown): boolean {
+  if (kindOf(object) !== Kind.Object) return false;
+  const method = getProperty(object, "toString", NO_CACHE);
+  return kindOf(method) === Kind.Function && method !== inheritedByAll("toString");
 }

@@ -19,33 +19,14 @@ import { isNullish, isPrimitive, kindOf, toText } from "./conversions.js";
 import { hasElement, isListKind, isTypedKind, readElement, resize, writeElement } from "./elements.js";
 import { throwNotCallable, unsupported } from "./errors.js";
 import { type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
-import { checkIsObject, classNameOf, indexOfKey, NO_INDEX } from "./keys.js";
+import { checkIsObject, indexOfKey, NO_INDEX } from "./keys.js";
 import { BooleanObject, NumberObject } from "./number.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
+import { inheritedByAll } from "./object.js";
 import { PropertyTable } from "./property-table.js";
 import { textEquals, textOfUnit, unitAt } from "./text.js";
 
 export const NO_CACHE: int = 0;
-
-/** What every value inherits. In these methods, `this` is any value. */
-export class ObjectMethods {
-  static readonly KIND = Kind.Primitive;
-
-  toString(): string {
-    const kind: int = kindOf(this);
-    if (kind === Kind.Object) return "[object Object]";
-    if (kind === Kind.ArrayBuffer || kind === Kind.DataView) return `[object ${classNameOf(descriptorOf(this))}]`;
-    return unsupported(kind === Kind.Function ? "a function as text" : "Object's toString on this value");
-  }
-
-  valueOf(): unknown {
-    return this;
-  }
-
-  hasOwnProperty(key: unknown): boolean {
-    return isOwnProperty(this, toText(key));
-  }
-}
 
 /** `value` is not undefined or null. */
 function classOf(value: unknown): Descriptor {
@@ -85,14 +66,6 @@ function findMember(descriptor: Descriptor, name: string, preferred: int): Membe
     }
   }
   return found;
-}
-
-function inheritedByAll(name: string): unknown {
-  if (textEquals(name, "constructor") || textEquals(name, "__proto__")) unsupported(`the property "${name}"`);
-  for (const member of (descriptorFor(ObjectMethods) as Descriptor).members) {
-    if (textEquals(member.name, name)) return member.method;
-  }
-  return undefined;
 }
 
 export function gainedBy(object: unknown): PropertyTable | undefined {
@@ -265,18 +238,11 @@ export function isOwnProperty(object: unknown, name: string): boolean {
 
 /** `value instanceof C`, given C's descriptor. */
 export function isInstance(value: unknown, descriptor: Descriptor): boolean {
-  if (kindOf(value) === Kind.Primitive) return false;
+  if (isPrimitive(value)) return false;
   for (let level: Descriptor | undefined = descriptorOf(value); level !== undefined; level = level.parent) {
     if (level === descriptor) return true;
   }
   return false;
-}
-
-/** Whether the program has given the object a `toString`. */
-export function hasOwnText(object: unknown): boolean {
-  if (kindOf(object) !== Kind.Object) return false;
-  const method = getProperty(object, "toString", NO_CACHE);
-  return kindOf(method) === Kind.Function && method !== inheritedByAll("toString");
 }
 
 /** For an own accessor, the word that the console shows in place of a value. Otherwise empty. */

@@ -4,7 +4,7 @@ import { Kind } from "../../layout.js";
 import { isPrimitive, kindOf, toNumber, toText } from "../conversions.js";
 import { unsupported } from "../errors.js";
 import { parseFloat, parseInt } from "../number.js";
-import { hasOwnText } from "../properties.js";
+import { hasOwnText } from "../object.js";
 import { services } from "../services.js";
 import { inspect } from "./inspect.js";
 

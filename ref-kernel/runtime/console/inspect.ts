@@ -6,7 +6,6 @@ import { hasElement, isListKind, readElement } from "../elements.js";
 import { unsupported } from "../errors.js";
 import { descriptorOf, type Sequence } from "../heap.js";
 import { classNameOf, namedKeysOf } from "../keys.js";
-import { hasSignBit } from "../numbers/arithmetic.js";
 import { accessorLabel, getElement } from "../properties.js";
 import { inColumns, LINE_WIDTH } from "./columns.js";
 import { quote, quoteKey } from "./quote.js";
@@ -43,7 +42,7 @@ function showString(whole: string, indent: int): string {
 
 function showPrimitive(value: unknown, indent: int): string {
   if (typeof value === "string") return showString(value, indent);
-  return typeof value === "number" && value === 0 && hasSignBit(value) ? "-0" : toText(value);
+  return Object.is(value, -0) ? "-0" : toText(value);
 }
 
 function openingOf(object: unknown): string {

@@ -6,7 +6,7 @@ import { parseLeadingDecimal, parseLeadingInteger, parseNumber } from "./parse.j
 import { power } from "./power.js";
 import { printExponential, printFixed, printInRadix, printNumber, printPrecision, SHORTEST } from "./print.js";
 
-const RUNS = { seed: 1, numRuns: Number(process.env.PLURIX_NUMBER_RUNS ?? 2000) };
+const RUNS = { seed: 1, numRuns: Number(process.env.PLURIX_RUNS ?? 2000) };
 
 const fromBits = (bits: bigint) => new Float64Array(BigUint64Array.of(bits).buffer)[0];
 const toBits = (value: number) => new BigUint64Array(Float64Array.of(value).buffer)[0];
@@ -18,7 +18,7 @@ const doubles = fc.oneof(
   fc.noBias(fc.bigInt(0n, 2n ** 64n - 1n)).map(fromBits),
   fc.tuple(fc.integer(), between(-30, 30)).map(([digits, exponent]) => Number(`${digits}e${exponent}`)),
   fc.tuple(fc.integer(), between(0, 60)).map(([whole, shift]) => whole / 2 ** shift),
-  fc.tuple(between(-9, -1), between(1, 18), between(-20, 20)).map(([last, n, e]) => Number(`${"9".repeat(n)}${-last}e${e}`)),
+  fc.tuple(between(1, 18), between(-20, 20)).map(([nines, e]) => Number(`${"9".repeat(nines)}5e${e}`)),
 );
 
 function agree<T extends unknown[]>(
@@ -56,7 +56,8 @@ describe("parsing", () => {
   test("parseFloat", () => agree([texts], parseLeadingDecimal, parseFloat));
   test("parseInt", () => agree([texts, between(-1, 37)], parseLeadingInteger, parseInt));
   test("at, just above and just below halfway between two doubles", () => {
-    const halfway = fc.tuple(fc.bigInt(2n ** 52n, 2n ** 53n - 1n), between(-1130, 971), between(-1, 1), between(1, 1500));
+    const significands = fc.bigInt(2n ** 52n, 2n ** 53n - 1n);
+    const halfway = fc.tuple(significands, between(-1130, 971), between(-1, 1), between(1, 1500));
     const near = halfway.map(([significand, exponent, side, distance]) => {
       const [digits, shift = "0"] = exactText(2n * significand + 1n, exponent - 1).split("e");
       return `${BigInt(digits) * 10n ** BigInt(distance) + BigInt(side)}e${Number(shift) - distance}`;
@@ -66,7 +67,7 @@ describe("parsing", () => {
 });
 
 describe("bits", () => {
-  const floats = fc.oneof(doubles, fc.tuple(fc.integer(), between(-190, 110)).map(([whole, shift]) => whole * 2 ** shift));
+  const floats = fc.oneof(doubles, fc.tuple(fc.integer(), between(-190, 110)).map(([n, shift]) => n * 2 ** shift));
   test("binary32 rounds as Math.fround", () => agree([floats], (x) => fromFloat32Bits(toFloat32Bits(x)), Math.fround));
   test("binary32 reads as Float32Array", () => {
     agree([fc.integer().map((n) => n >>> 0)], fromFloat32Bits, (n) => new Float32Array(Uint32Array.of(n).buffer)[0]);
