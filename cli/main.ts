@@ -3,7 +3,12 @@
 import { Command, CommanderError } from "commander";
 import { ExitStatus, PlurixError } from "../host/errors.js";
 import { PACKAGE_VERSION } from "../host/paths.js";
+import { registerBoot } from "./boot.js";
+import { registerBuild } from "./build.js";
 import { progress } from "./progress.js";
+import { registerRun } from "./run.js";
+import { registerValidate } from "./validate.js";
+import { registerVerify } from "./verify.js";
 
 function createProgram(): Command {
   const program = new Command("plurix")
@@ -11,6 +16,11 @@ function createProgram(): Command {
     .version(PACKAGE_VERSION)
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "plurix:")) })
     .exitOverride();
+  registerBuild(program);
+  registerRun(program);
+  registerBoot(program);
+  registerValidate(program);
+  registerVerify(program);
   return program;
 }
 
@@ -28,6 +38,8 @@ function report(error: unknown): ExitStatus {
 
 /** A command that ends without an error may set `process.exitCode` itself. */
 export async function main(args: string[]): Promise<void> {
+  // With nobody left to read standard error, there is nobody to tell.
+  process.stderr.on("error", () => {});
   try {
     await createProgram().parseAsync(args, { from: "user" });
     progress.clear();

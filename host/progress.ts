@@ -8,3 +8,8 @@ export interface Progress {
 }
 
 export const SILENT: Progress = { note() {}, status() {} };
+
+/** "1 node", "12,000 events". */
+export function countOf(count: number, noun: string): string {
+  return `${count.toLocaleString("en-US")} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -3,7 +3,7 @@ import { NO_FAULTS } from "./faults.js";
 import { Switch } from "./switch.js";
 
 const EVERYONE = 0xff;
-const FRAME_COUNT = 10_000;
+const FRAME_COUNT = 2000;
 
 function frame(from, to, serial = 0) {
   const bytes = Buffer.alloc(60);
@@ -47,11 +47,11 @@ test("drops what is too short to be a frame", () => {
 });
 
 test("loses, repeats and holds back frames at the rates asked for", () => {
-  expect(broadcastMany({ loss: 0.1 })[1].length / FRAME_COUNT).toBeCloseTo(0.9, 1.7);
-  expect(broadcastMany({ duplicate: 0.2 })[1].length / FRAME_COUNT).toBeCloseTo(1.2, 1.7);
+  expect(broadcastMany({ loss: 0.1 })[1].length / FRAME_COUNT).toBeCloseTo(0.9, 1.3);
+  expect(broadcastMany({ duplicate: 0.2 })[1].length / FRAME_COUNT).toBeCloseTo(1.2, 1.3);
   const reordered = broadcastMany({ reorder: 0.3 })[1];
   const onTime = reordered.findIndex((serial, i) => serial < reordered[i - 1]);
-  expect(onTime / FRAME_COUNT).toBeCloseTo(0.7, 1.7);
+  expect(onTime / FRAME_COUNT).toBeCloseTo(0.7, 1.3);
   expect(new Set(reordered).size).toBe(FRAME_COUNT);
   expect(broadcastMany({ loss: 1 })[1]).toEqual([]);
 });

@@ -1,0 +1,16 @@
+// plurix validate TRACE
+import type { Command } from "commander";
+import { progress } from "./progress.js";
+
+export function registerValidate(program: Command): void {
+  program
+    .command("validate")
+    .description("hold the trace of a run to the TLA+ spec")
+    .argument("<trace>", "a file written by --trace")
+    .action(async (traceFile: string) => {
+      const { summarize, validateFile } = await import("../host/validate.js");
+      const verdict = validateFile(traceFile, progress);
+      progress.clear();
+      console.log(`${traceFile}: ${summarize(verdict)}`);
+    });
+}

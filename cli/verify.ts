@@ -1,0 +1,20 @@
+// plurix verify PROGRAM.ts -o FILE
+import type { Command } from "commander";
+import type { ClusterSettings } from "../host/settings.js";
+import { addClusterOptions, addImageOptions } from "./options.js";
+import { progress } from "./progress.js";
+
+export function registerVerify(program: Command): void {
+  const command = program
+    .command("verify")
+    .description("check the spec, test the kernel, build, boot and validate; write the image only if all pass");
+  addClusterOptions(addImageOptions(command))
+    .argument("<program>", "a TypeScript file")
+    .option("--no-reuse", "also run the stages that have passed before with the same inputs")
+    .action(async (programFile: string, flags: ClusterSettings & { output: string; reuse: boolean }) => {
+      const { verify } = await import("../host/verify/verify.js");
+      const recordFile = await verify(programFile, flags.output, flags, progress);
+      progress.clear();
+      console.log(`verified ${flags.output}; its record is ${recordFile}`);
+    });
+}

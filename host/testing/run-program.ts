@@ -1,0 +1,41 @@
+// Runs a program's text on booted nodes, in the test's own process.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { buildImage } from "../../boot/image.js";
+import { launch } from "../cluster.js";
+import { cacheDirectory } from "../paths.js";
+import { DEFAULT_SETTINGS } from "../settings.js";
+import type { Faults } from "../settings.js";
+import { scratchFolder } from "./scratch.js";
+
+export interface ProgramOptions {
+  nodes?: number;
+  faults?: Partial<Faults>;
+  seed?: number;
+  trace?: boolean;
+  /** The default only ends a test that hangs. */
+  timeoutSeconds?: number;
+  kernelDirectory?: string;
+}
+
+/** Call it inside a test. */
+export function imageOf(text: string, kernelDirectory?: string) {
+  const file = join(scratchFolder(), "program.ts");
+  writeFileSync(file, text);
+  return buildImage(file, { kernelDirectory, cacheDirectory: cacheDirectory() });
+}
+
+/** Call it inside a test. `error` is the message that the command would print. */
+export async function runProgram(text: string, options: ProgramOptions = {}) {
+  const chunks: Record<1 | 2, Uint8Array[]> = { 1: [], 2: [] };
+  const { error, ...outcome } = await launch(imageOf(text, options.kernelDirectory), {
+    nodes: options.nodes ?? DEFAULT_SETTINGS.nodes,
+    faults: { ...DEFAULT_SETTINGS.faults, ...options.faults },
+    seed: options.seed ?? DEFAULT_SETTINGS.seed,
+    timeout: options.timeoutSeconds ?? 300,
+    tracing: options.trace ?? false,
+    output: (stream, bytes) => chunks[stream].push(bytes),
+  });
+  const [stdout, stderr] = [chunks[1], chunks[2]].map((parts) => Buffer.concat(parts).toString());
+  return { ...outcome, stdout, stderr, error: error?.message };
+}

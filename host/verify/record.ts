@@ -1,0 +1,55 @@
+// FILE.json, the record that `verify` writes beside an image. It is a statement of what passed, not a signature.
+import { existsSync, readFileSync } from "node:fs";
+import type { ClusterSettings } from "../settings.js";
+import { hashOfSources, sha256 } from "./fingerprint.js";
+import type { Pass } from "./passes.js";
+import type { PassedTests } from "./property-reporter.js";
+
+export const RECORD_FORMAT = 1;
+
+export interface CheckedModel {
+  readonly model: string;
+  readonly engine: string;
+  readonly distinctStates: number;
+  /** The model's `.cfg` file, which has its bounds and its properties. */
+  readonly configuration: string;
+}
+
+export interface VerificationRecord {
+  readonly format: typeof RECORD_FORMAT;
+  /** In ISO 8601. */
+  readonly verifiedAt: string;
+  /** SHA-256. `program` covers the file that was named; the image's covers what it imports too. */
+  readonly hashes: Readonly<Record<"spec" | "kernel" | "program" | "image", string>>;
+  readonly tools: Readonly<Record<string, string>>;
+  readonly check: Pass<CheckedModel[]> & { readonly reused: boolean };
+  readonly propertyTests: Pass<PassedTests> & { readonly reused: boolean; readonly environment: object };
+  readonly run: ClusterSettings & { readonly stdoutHash: string; readonly traceEvents: number };
+}
+
+export function recordFileOf(imageFile: string): string {
+  return `${imageFile}.json`;
+}
+
+function readRecord(file: string): VerificationRecord | undefined {
+  try {
+    const record = JSON.parse(readFileSync(file, "utf8")) as VerificationRecord;
+    return record.format === RECORD_FORMAT && typeof record.hashes.image === "string" ? record : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+/** One line on whether the record beside an image is that image's. */
+export function describeRecord(imageFile: string, image: Uint8Array): string {
+  const file = recordFileOf(imageFile);
+  if (!existsSync(file)) return `not verified: there is no record ${file}`;
+  const record = readRecord(file);
+  if (record === undefined) return `not verified: ${file} is not a verification record`;
+  if (record.hashes.image !== sha256(image)) return `not verified: the record ${file} does not match this image`;
+  // The launcher's PageServer is compiled from the kernel on disk, not taken from the image.
+  const caveat = record.hashes.kernel === hashOfSources("ref-kernel")
+    ? ""
+    : ", but this plurix has another kernel, and so another PageServer";
+  return `verified: the record ${file} matches this image${caveat}`;
+}
