@@ -1,8 +1,12 @@
 // Walks and edits of the control-flow graph that keep phis in step with edges.
 import { type Block, type IrFunction, resolve, type Value } from "./ir.js";
+import type { Op, ResultType } from "./operations.js";
 
-/** The reachable blocks, each before its successors except along back edges. A branch's first target comes first. */
-export function reversePostorder(fn: IrFunction): Block[] {
+/**
+ * The reachable blocks, each before its successors except along back edges. A branch's first target comes before
+ * its second, unless `prefersSecond`.
+ */
+export function reversePostorder(fn: IrFunction, prefersSecond?: (branch: Block) => boolean): Block[] {
   const order: Block[] = [];
   const seen = new Uint8Array(fn.blockCount);
   const visitedSuccessors = new Uint8Array(fn.blockCount);
@@ -16,7 +20,8 @@ export function reversePostorder(fn: IrFunction): Block[] {
       stack.pop();
       continue;
     }
-    const next = block.successors[left - 1];
+    const isSwapped = block.successors.length === 2 && prefersSecond?.(block) === true;
+    const next = block.successors[isSwapped ? 2 - left : left - 1];
     if (seen[next.id] === 0) stack.push(next);
     seen[next.id] = 1;
   }
@@ -45,8 +50,10 @@ export function removePredecessor(block: Block, from: Block): void {
 /** Turns the branch that ends `block` into a jump to one of its targets. */
 export function decideBranch(block: Block, condition: boolean): void {
   const [ifTrue, ifFalse] = block.successors;
-  removePredecessor(condition ? ifFalse : ifTrue, block);
-  block.successors = [condition ? ifTrue : ifFalse];
+  const [taken, dropped] = condition ? [ifTrue, ifFalse] : [ifFalse, ifTrue];
+  removePredecessor(dropped, block);
+  block.successors = [taken];
+  if (taken.predecessors.length === 1) taken.cold = false;
   block.terminator.op = "jump";
   block.terminator.args = [];
 }
@@ -56,6 +63,31 @@ export function moveSuccessors(from: Block, to: Block): void {
   to.successors = from.successors;
   from.successors = [];
   for (const next of to.successors) next.predecessors[next.predecessors.indexOf(from)] = to;
+}
+
+/** Moves `instructions`, which the caller has taken from the end of `block`, and its outgoing edges to a new block. */
+export function splitOff(fn: IrFunction, block: Block, instructions: Value[]): Block {
+  const rest = fn.newBlock(block.cold);
+  fn.blocks.push(rest);
+  rest.instructions = instructions;
+  for (const value of instructions) value.block = rest;
+  moveSuccessors(block, rest);
+  return rest;
+}
+
+export function append(fn: IrFunction, block: Block, op: Op, type: ResultType, args: Value[] = []): Value {
+  const value = fn.newValue(op, type, args, block);
+  block.instructions.push(value);
+  return value;
+}
+
+/** By value id, how many operands name it. */
+export function countUses(fn: IrFunction): Int32Array {
+  const uses = new Int32Array(fn.valueCount);
+  forEachValue(fn, ({ args }) => {
+    for (const arg of args) uses[arg.id]++;
+  });
+  return uses;
 }
 
 export function forEachValue(fn: IrFunction, visit: (value: Value) => void): void {

@@ -21,6 +21,12 @@ export interface Access {
   readonly region: string | undefined;
 }
 
+/** Bounds on a signed 64-bit pattern, both inclusive. */
+export interface Range {
+  readonly min: bigint;
+  readonly max: bigint;
+}
+
 export class Value {
   /** Undefined for constants and addresses. */
   block: Block | undefined = undefined;
@@ -31,6 +37,8 @@ export class Value {
   condition: Condition = "eq";
   access: Access | undefined = undefined;
   position: SourcePosition | undefined = undefined;
+  /** What has been proved of an int or bool. */
+  range: Range | undefined = undefined;
   /** Set when a pass replaces this value. `resolve` follows it. */
   replacement: Value | undefined = undefined;
 
@@ -78,6 +86,13 @@ export class IrFunction {
     const value = new Value(this.valueCount++, op, type, args);
     value.block = block;
     return value;
+  }
+
+  /** The same operation on other operands. */
+  copyValue(model: Value, args: Value[], block: Block): Value {
+    const value = this.newValue(model.op, model.type, args, block);
+    const { bits, symbol, condition, access, position, range } = model;
+    return Object.assign(value, { bits, symbol, condition, access, position, range });
   }
 
   constant(type: Type, bits: bigint): Value {

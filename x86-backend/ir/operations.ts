@@ -13,6 +13,10 @@ export type Condition =
 export type Width = "u8" | "i8" | "u16" | "i16" | "u32" | "i32" | "i64" | "f32" | "f64" | "bool" | "value";
 export type Scale = 1 | 2 | 4 | 8;
 
+export const BITS: Readonly<Record<Width, 8 | 16 | 32 | 64>> = {
+  u8: 8, i8: 8, u16: 16, i16: 16, u32: 32, i32: 32, f32: 32, i64: 64, f64: 64, bool: 64, value: 64,
+};
+
 export function typeOfWidth(width: Width): Type {
   if (width === "f32" || width === "f64") return "float";
   return width === "bool" || width === "value" ? width : "int";
@@ -31,7 +35,7 @@ export const PURE = {
   add: INT_BINARY, sub: INT_BINARY, mul: INT_BINARY,
   and: INT_BINARY, or: INT_BINARY, xor: INT_BINARY,
   shl: INT_BINARY, shr: INT_BINARY, sar: INT_BINARY,
-  /** Signed, towards zero. The divisor must not be zero: guard it first. */
+  /** Signed, towards zero. The divisor must not be zero, so guard it first. Nor may the quotient be 2^63. */
   div: INT_BINARY, rem: INT_BINARY,
 
   // JavaScript's `<<`, `>>>`, `>>`, Math.imul and Math.clz32. They ignore the high half of each operand.
@@ -51,7 +55,7 @@ export const PURE = {
   /** Replaces any NaN with the usual one. A float made from untrusted bits needs this before `box`. */
   canonicalize: FLOAT_UNARY,
 
-  /** The operand must be within ±2^53. */
+  /** The operand must be in [-2^53, 2^53). */
   intToFloat: [["int"], "float"],
   /** Towards zero. NaN, and whatever does not fit 64 bits, give -2^63. */
   floatToInt: [["float"], "int"],
@@ -71,7 +75,7 @@ export const INTRINSICS = {
   in8: INT_UNARY, in16: INT_UNARY, in32: INT_UNARY,
   out8: [["int", "int"], "void"], out16: [["int", "int"], "void"], out32: [["int", "int"], "void"],
   enableInterrupts: [[], "void"], disableInterrupts: [[], "void"], waitForInterrupt: [[], "void"],
-  memoryFence: [[], "void"],
+  halt: [[], "void"], memoryFence: [[], "void"],
   faultAddress: [[], "int"],
   setPageTableRoot: [["int"], "void"], invalidatePage: [["int"], "void"],
   loadInterruptTable: [["int"], "void"], loadTaskRegister: [["int"], "void"],
@@ -90,13 +94,13 @@ export const INTRINSICS = {
 
 export type PureOp = keyof typeof PURE;
 export type IntrinsicOp = keyof typeof INTRINSICS;
-/** Call the instruction's `symbol`, which must not return, if the result is outside [-2^53, 2^53). */
+/** The operands must be in [-2^53, 2^53). If the result is not, calls a `symbol` that never returns. */
 export type CheckedOp = "addChecked" | "subChecked" | "mulChecked";
 export type Op =
   | PureOp | IntrinsicOp | CheckedOp
   | "constant" | "address" | "parameter" | "phi"
   | "compare" | "select" | "cast"
-  | "load" | "store" | "call" | "callIndirect" | "guard" | "safepoint"
+  | "load" | "store" | "call" | "callIndirect" | "guard" | "safepoint" | "isStackLow"
   | "jump" | "branch" | "return" | "unreachable";
 
 /** How many arguments other than floats travel in registers. As many floats do. */

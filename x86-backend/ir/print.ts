@@ -14,7 +14,7 @@ function printOffset(offset: number): string {
   return offset === 0 ? "" : `${offset < 0 ? "-" : "+"}${Math.abs(offset)}`;
 }
 
-function printOperand(value: Value): string {
+export function printOperand(value: Value): string {
   if (value.op === "constant") return printLiteral(value);
   return value.op === "address" ? `@${value.symbol}${printOffset(Number(value.bits))}` : `v${value.id}`;
 }

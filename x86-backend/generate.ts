@@ -1,0 +1,52 @@
+// From IR to a unit: verification, optimisation, instruction selection, register allocation and encoding.
+import type { IrFunction } from "./ir/ir.js";
+import { printFunction } from "./ir/print.js";
+import { verify } from "./ir/verify.js";
+import { optimizeUnit } from "./optimize/optimize.js";
+import { dropUnreferenced } from "./optimize/references.js";
+import { allocateRegisters } from "./regalloc/allocate.js";
+import { printAllocation } from "./regalloc/print.js";
+import { emitFunction } from "./select/emit.js";
+import { Output } from "./select/output.js";
+import { selectInstructions } from "./select/select.js";
+import { createUnit, type Data, type Unit } from "./unit.js";
+
+export interface GenerateOptions {
+  /** True by default. */
+  readonly optimize?: boolean;
+  /** Is given each function's text after each stage. The IR is then verified after every pass, too. */
+  readonly onStage?: (stage: string, name: string, text: string) => void;
+}
+
+/** Changes `functions` as it goes, so they cannot be used again. */
+export function generateUnit(
+  name: string,
+  functions: readonly IrFunction[],
+  data: readonly Data[],
+  { optimize = true, onStage }: GenerateOptions = {},
+): Unit {
+  const afterPass = (stage: string, fn: IrFunction): void => {
+    if (onStage === undefined) return;
+    onStage(stage, fn.name, printFunction(fn));
+    verify(fn);
+  };
+  for (const fn of functions) {
+    verify(fn);
+    afterPass("input", fn);
+  }
+  let kept = dropUnreferenced({ functions, data });
+  if (optimize) {
+    optimizeUnit(kept, afterPass);
+    kept = dropUnreferenced(kept);
+  }
+
+  const out = new Output();
+  for (const fn of kept.functions) {
+    const selected = selectInstructions(fn);
+    const slots = allocateRegisters(selected);
+    onStage?.("allocate", fn.name, printAllocation(selected, slots));
+    emitFunction(out, selected, slots);
+  }
+  out.endUnit();
+  return createUnit(name, out.finish(), [...kept.data, out.pool]);
+}

@@ -1,0 +1,104 @@
+// Replaces direct calls of small functions by copies of their bodies.
+import { append, applyReplacements, forEachValue, removeUnreachableBlocks, splitOff } from "../ir/graph.js";
+import { addEdge, type Block, type IrFunction, type Value } from "../ir/ir.js";
+import { coldBlocks } from "../ir/loops.js";
+import type { Type } from "../ir/operations.js";
+
+// Sizes count instructions.
+/** No larger than the call would be. */
+const TINY_SIZE = 4;
+const SMALL_SIZE = 24;
+/** A caller this large takes no more, which bounds the growth of code and of compile time. */
+const FULL_SIZE = 4000;
+
+export interface Callee {
+  readonly fn: IrFunction;
+  readonly size: number;
+}
+
+function sizeOf(fn: IrFunction): number {
+  let size = 0;
+  forEachValue(fn, ({ op }) => {
+    if (op !== "parameter" && op !== "phi" && op !== "jump" && op !== "return" && op !== "safepoint") size++;
+  });
+  return size;
+}
+
+/** Undefined if `fn` must keep a frame of its own. One that never returns does, to show in a backtrace. */
+export function asCallee(fn: IrFunction): Callee | undefined {
+  let needsFrame = fn.inline === "never" || fn.blocks.every(({ terminator }) => terminator.op !== "return");
+  forEachValue(fn, ({ op }) => (needsFrame ||= op === "framePointer" || op === "stackArguments"));
+  return needsFrame ? undefined : { fn, size: sizeOf(fn) };
+}
+
+function fits({ args, type }: Value, { parameters, result }: IrFunction): boolean {
+  const agrees = args.slice(0, parameters.length).every((arg, index) => arg.type === parameters[index]);
+  return agrees && (type === "void" || type === result);
+}
+
+function inlineCall(fn: IrFunction, block: Block, index: number, callee: IrFunction): void {
+  const [call, ...after] = block.instructions.splice(index);
+  const rest = splitOff(fn, block, after);
+  const blocks = new Map(callee.blocks.map((original) => [original, fn.newBlock(original.cold)]));
+  const blockFor = (original: Block): Block => blocks.get(original) as Block;
+  const values = new Map<Value, Value>();
+  const valueFor = (original: Value): Value => {
+    if (original.op === "constant") return fn.constant(original.type as Type, original.bits);
+    if (original.op === "address") return fn.address(original.type as Type, original.symbol, original.bits);
+    if (original.op !== "parameter") return values.get(original) as Value;
+    return call.args.at(Number(original.bits)) ?? fn.constant(original.type as Type, 0n);
+  };
+
+  for (const [original, copy] of blocks) {
+    const copyValue = (value: Value): Value => {
+      const copied = fn.copyValue(value, value.args, copy);
+      values.set(value, copied);
+      return copied;
+    };
+    // The caller's own entry has a safepoint, if it needs one.
+    const isDropped = ({ op, bits }: Value): boolean => op === "parameter" || (op === "safepoint" && bits === 1n);
+    copy.phis = original.phis.map(copyValue);
+    copy.instructions = original.instructions.filter((value) => !isDropped(value)).map(copyValue);
+    copy.predecessors = original.predecessors.map(blockFor);
+    copy.successors = original.successors.map(blockFor);
+  }
+  for (const copied of values.values()) copied.args = copied.args.map(valueFor);
+
+  const results: Value[] = [];
+  for (const copy of blocks.values()) {
+    if (copy.terminator.op !== "return") continue;
+    results.push(...copy.terminator.args.splice(0));
+    copy.terminator.op = "jump";
+    addEdge(copy, rest);
+  }
+  if (call.type !== "void") {
+    call.replacement = fn.newValue("phi", call.type, results, rest);
+    rest.phis.push(call.replacement);
+  }
+  append(fn, block, "jump", "void");
+  addEdge(block, blockFor(callee.blocks[0]));
+}
+
+/** Returns whether it inlined any. */
+export function inlineCalls(fn: IrFunction, callees: ReadonlyMap<string, Callee>): boolean {
+  const cold = coldBlocks(fn);
+  let size = sizeOf(fn);
+  let changed = false;
+  for (const block of [...fn.blocks]) {
+    for (let index = block.instructions.length - 1; index >= 0; index--) {
+      const call = block.instructions[index];
+      const callee = call.op === "call" ? callees.get(call.symbol) : undefined;
+      if (callee === undefined || !fits(call, callee.fn)) continue;
+      const limit = cold.has(block) || size > FULL_SIZE ? TINY_SIZE : SMALL_SIZE;
+      if (callee.size > limit && callee.fn.inline !== "always") continue;
+      inlineCall(fn, block, index, callee.fn);
+      size += callee.size;
+      changed = true;
+    }
+  }
+  if (changed) {
+    removeUnreachableBlocks(fn);
+    applyReplacements(fn);
+  }
+  return changed;
+}

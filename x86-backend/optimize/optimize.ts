@@ -1,0 +1,71 @@
+// The order of the passes. Callees are optimised before their callers, so that what is inlined is already small.
+import type { IrFunction } from "../ir/ir.js";
+import type { Data } from "../unit.js";
+import { simplifyControlFlow } from "./control-flow.js";
+import { removeDeadCode } from "./dead-code.js";
+import { asCallee, type Callee, inlineCalls } from "./inline.js";
+import { narrowPhis } from "./narrow-phis.js";
+import { propagate } from "./propagate.js";
+import { type Contents, forEachReference } from "./references.js";
+import { simplify } from "./simplify.js";
+import { sinkConversions } from "./sink.js";
+
+/** The passes feed each other. A fixed number of rounds keeps compile time linear. */
+const MAX_ROUNDS = 3;
+
+type AfterPass = (stage: string, fn: IrFunction) => void;
+
+function calleesFirst(functions: readonly IrFunction[]): IrFunction[] {
+  const unvisited = new Map(functions.map((fn) => [fn.name, fn]));
+  const order: IrFunction[] = [];
+  /** A name is to be visited; a function has had all its callees visited. */
+  const stack: (string | IrFunction)[] = functions.map(({ name }) => name).reverse();
+  for (let top = stack.pop(); top !== undefined; top = stack.pop()) {
+    if (typeof top !== "string") order.push(top);
+    const fn = typeof top === "string" ? unvisited.get(top) : undefined;
+    if (fn === undefined) continue;
+    unvisited.delete(fn.name);
+    stack.push(fn);
+    forEachReference(fn, (symbol) => stack.push(symbol));
+  }
+  return order;
+}
+
+function optimizeFunction(
+  fn: IrFunction,
+  callees: ReadonlyMap<string, Callee>,
+  constants: ReadonlyMap<string, Data>,
+  afterPass: AfterPass,
+): void {
+  let hasMoreToDo = true;
+  const run = (stage: string, pass: () => boolean | void): void => {
+    if (pass() === true) hasMoreToDo = true;
+    afterPass(stage, fn);
+  };
+  const cleanUp = (): void => {
+    for (let round = 0; round < MAX_ROUNDS && hasMoreToDo; round++) {
+      run("propagate", () => propagate(fn));
+      run("unbox-phis", () => narrowPhis(fn, "box"));
+      hasMoreToDo = false;
+      run("simplify", () => simplify(fn, constants));
+      run("int-phis", () => narrowPhis(fn, "intToFloat"));
+      run("dead-code", () => removeDeadCode(fn));
+      run("control-flow", () => simplifyControlFlow(fn));
+    }
+  };
+  cleanUp();
+  run("inline", () => inlineCalls(fn, callees));
+  cleanUp();
+  run("sink", () => sinkConversions(fn));
+  run("dead-code", () => removeDeadCode(fn));
+}
+
+export function optimizeUnit({ functions, data }: Contents, afterPass: AfterPass): void {
+  const constants = new Map(data.filter(({ section }) => section === "constants").map((item) => [item.name, item]));
+  const callees = new Map<string, Callee>();
+  for (const fn of calleesFirst(functions)) {
+    optimizeFunction(fn, callees, constants, afterPass);
+    const callee = asCallee(fn);
+    if (callee !== undefined) callees.set(fn.name, callee);
+  }
+}

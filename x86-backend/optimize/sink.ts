@@ -1,0 +1,35 @@
+// Repeats a conversion at each use that runs less often than it does. If those are its only uses, it then dies:
+// a loop does not box on every turn what only a slow path, or the code after the loop, wants boxed.
+import { Dominators } from "../ir/dominators.js";
+import { type Block, blockOf, type IrFunction, type Value } from "../ir/ir.js";
+import { coldBlocks, findLoops, loopDepths } from "../ir/loops.js";
+
+export function sinkConversions(fn: IrFunction): void {
+  const cold = coldBlocks(fn);
+  const depths = loopDepths(fn, findLoops(new Dominators(fn)));
+  const isRarer = (user: Block, home: Block): boolean =>
+    cold.has(user) ? !cold.has(home) : depths[user.id] < depths[home.id];
+
+  for (const block of fn.blocks) {
+    const copies = new Map<Value, Value>();
+    const localize = (value: Value): Value => {
+      if ((value.op !== "box" && value.op !== "intToFloat") || !isRarer(block, blockOf(value))) return value;
+      let copy = copies.get(value);
+      if (copy === undefined) {
+        copy = fn.copyValue(value, value.args.map(localize), block);
+        copies.set(value, copy);
+        block.instructions.push(copy);
+      }
+      return copy;
+    };
+    const instructions = block.instructions.splice(0);
+    for (const value of instructions) {
+      value.args = value.args.map(localize);
+      for (const next of value === instructions.at(-1) ? block.successors : []) {
+        const edge = next.predecessors.indexOf(block);
+        for (const phi of next.phis) phi.args[edge] = localize(phi.args[edge]);
+      }
+      block.instructions.push(value);
+    }
+  }
+}

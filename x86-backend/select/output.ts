@@ -1,0 +1,81 @@
+// Where a unit's machine code goes: an assembler that also keeps a pool of constants and out-of-line code.
+import { floatToBits } from "../ir/bits.js";
+import { Data } from "../unit.js";
+import { Assembler } from "../x86/assembler.js";
+import type { Label } from "../x86/code-buffer.js";
+import { at, type Memory, type Register, type Xmm } from "../x86/operands.js";
+
+export class Output extends Assembler {
+  readonly pool = new Data(".pool", "constants");
+  private readonly poolOffsets = new Map<bigint, number>();
+  private readonly routines = new Map<string, (out: Output) => void>();
+  private readonly traps = new Map<string, Label>();
+  private readonly deferred: (() => void)[] = [];
+
+  constant(bits: bigint): Memory {
+    let offset = this.poolOffsets.get(bits);
+    if (offset === undefined) {
+      offset = this.pool.size;
+      this.poolOffsets.set(bits, offset);
+      this.pool.u64(bits);
+    }
+    return at(this.pool.name, offset);
+  }
+
+  floatConstant(value: number): Memory {
+    return this.constant(floatToBits(value));
+  }
+
+  copy(to: Register, from: Register): void {
+    if (to !== from) this.mov(64, to, from);
+  }
+
+  copyFloat(to: Xmm, from: Xmm): void {
+    if (to !== from) this.sse("movaps", to, from);
+  }
+
+  /** `cvtsi2sd` keeps the upper half of its target, so it would wait for whatever last wrote that. */
+  intToFloat(to: Xmm, from: Register): void {
+    this.sse("xorps", to, to);
+    this.cvtsi2sd(to, from);
+  }
+
+  /** The label of code that `emit` writes after the function's last block. */
+  outOfLine(emit: () => void): Label {
+    const label = this.label();
+    this.deferred.push(() => {
+      this.bind(label);
+      emit();
+    });
+    return label;
+  }
+
+  /** The label of a call that never returns. It is the function's own, so that a backtrace names the function. */
+  trap(handler: string): Label {
+    const label = this.traps.get(handler) ?? this.outOfLine(() => {
+      this.call(handler);
+      this.plain("int3");
+    });
+    this.traps.set(handler, label);
+    return label;
+  }
+
+  /** Calls code that the unit holds once. */
+  callRoutine(name: string, emit: (out: Output) => void): void {
+    this.routines.set(name, emit);
+    this.call(name);
+  }
+
+  endFunction(): void {
+    for (const emit of this.deferred) emit();
+    this.deferred.length = 0;
+    this.traps.clear();
+  }
+
+  endUnit(): void {
+    for (const [name, emit] of this.routines) {
+      this.symbol(name, false);
+      emit(this);
+    }
+  }
+}
