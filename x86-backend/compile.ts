@@ -1,0 +1,33 @@
+// The compiler: TypeScript source to a relocatable unit. Both functions throw a CompileError for bad source.
+import { decodeExports, encodeExports } from "./frontend/library.js";
+import { lowerKernel, lowerProgram } from "./frontend/units.js";
+import { type GenerateOptions, generateUnit } from "./generate.js";
+import type { Unit } from "./unit.js";
+
+/** The last is reached only from machine code. */
+const KERNEL_ENTRIES = ["main.ts", "api.ts", "tasks/entries.ts"];
+
+/** The kernel's unit also describes what it offers, so that a program compiles without the kernel's source. */
+interface KernelUnit extends Unit {
+  readonly exports: string;
+}
+
+/**
+ * Compiles the runtime library and `entryFiles`, which are absolute or relative to `kernelDirectory`.
+ * An entry named api.ts is what programs import as "plurix-ts".
+ */
+export function compileKernel(
+  kernelDirectory: string, entryFiles: readonly string[] = KERNEL_ENTRIES, options?: GenerateOptions,
+): Unit {
+  const { functions, data, exports } = lowerKernel(kernelDirectory, entryFiles);
+  const unit: KernelUnit = { ...generateUnit("kernel", functions, data, options), exports: encodeExports(exports) };
+  return unit;
+}
+
+/** Compiles `file` and what it imports, to be linked with `kernel`. */
+export function compileProgram(file: string, kernel: Unit, kernelDirectory: string, options?: GenerateOptions): Unit {
+  const { exports } = kernel as Partial<KernelUnit>;
+  if (exports === undefined) throw new Error(`the unit "${kernel.name}" does not come from compileKernel`);
+  const { functions, data } = lowerProgram(file, decodeExports(exports), kernelDirectory);
+  return generateUnit("program", functions, data, options);
+}

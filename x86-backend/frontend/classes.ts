@@ -1,0 +1,245 @@
+// Lays classes out, writes their descriptors, and says which classes a value of some type is likely to have.
+import ts from "typescript";
+import { HEADER_BYTES, Kind, MemberKind, SLOT_BYTES } from "../../ref-kernel/layout.js";
+import type { Compilation } from "./compilation.js";
+import { PROGRAM_PREFIX } from "./declarations.js";
+import { refuse } from "./diagnostics.js";
+import {
+  type Callee, type ClassInfo, type Entity, type Expectation, type Field, findMember, hasMember, inherits, isField,
+  lookUp, type Member, type Method, type Names,
+} from "./entities.js";
+import { Exposure } from "./exposure.js";
+import { isInLibrary } from "./load.js";
+import { closureOf } from "./lower/closures.js";
+import { lowerInitializer } from "./lower/constructors.js";
+import type { Description } from "./static-objects.js";
+import {
+  baseExpression, constructorOf, fieldsOf, type FunctionNode, hasModifier, isAmbient, isErased, isFunctionNode, isStatic,
+  memberName,
+} from "./syntax.js";
+import type { ClassReference } from "./types.js";
+
+/** The classes to expect. In the kernel, a value's class is sure to be among them if they are `complete`. */
+export interface Candidates {
+  readonly classes: readonly ClassInfo[];
+  readonly complete: boolean;
+}
+
+function methodKind(node: ts.Node): Method["kind"] {
+  if (ts.isGetAccessor(node)) return MemberKind.Getter;
+  return ts.isSetAccessor(node) ? MemberKind.Setter : MemberKind.Method;
+}
+
+function nameOf(node: ts.ClassDeclaration): string {
+  return node.name?.text ?? "default";
+}
+
+export class Classes {
+  private readonly infos = new Map<ts.ClassDeclaration, ClassInfo>();
+  private readonly descriptors = new Map<ts.ClassDeclaration, string>();
+  private readonly candidates = new Map<ts.Type, Candidates>();
+  private readonly exposure: Exposure;
+  private declared: ts.ClassDeclaration[] | undefined;
+
+  constructor(private readonly unit: Compilation) {
+    this.exposure = new Exposure(unit);
+  }
+
+  infoOf(node: ts.ClassDeclaration): ClassInfo {
+    const info = this.infos.get(node) ?? this.layOut(node);
+    this.infos.set(node, info);
+    return info;
+  }
+
+  /** In the kernel, whose source also declares the global classes. */
+  declarationOf(reference: ClassReference): ts.ClassDeclaration | undefined {
+    const { role, resolver } = this.unit;
+    if (typeof reference !== "string") return reference;
+    const declaration = role.is === "kernel" ? resolver.exportsOf(role.modules.globals).get(reference) : undefined;
+    return declaration !== undefined && ts.isClassDeclaration(declaration) ? declaration : undefined;
+  }
+
+  parentDeclarationOf(node: ts.ClassDeclaration): ts.ClassDeclaration | undefined {
+    const base = baseExpression(node);
+    const declaration = base && this.unit.resolver.declarationOf(base);
+    if (base === undefined || declaration === undefined) return undefined;
+    if (isInLibrary(declaration)) return this.declarationOf(base.getText());
+    return ts.isClassDeclaration(declaration) ? declaration : undefined;
+  }
+
+  /** Of a kernel class. It needs no layout, since layouts depend on it. */
+  kindOf(node: ts.ClassDeclaration): Kind {
+    const field = node.members.filter(ts.isPropertyDeclaration).find((member) => memberName(member) === "KIND");
+    const own = field?.initializer && isStatic(field) ? this.unit.constants.numberOf(field.initializer) : undefined;
+    const parent = this.parentDeclarationOf(node);
+    return own ?? (parent === undefined ? Kind.Object : this.kindOf(parent));
+  }
+
+  expectation(node: ts.ClassDeclaration, optional: boolean): Expectation {
+    return { descriptor: this.descriptorOf(node), className: nameOf(node).replace(/(?<=.)Object$/, ""), optional };
+  }
+
+  /** Whether this unit declares it. */
+  isOwn(info: ClassInfo): boolean {
+    return this.unit.isKernel || info.descriptor.startsWith(PROGRAM_PREFIX);
+  }
+
+  hasHeirs(node: ts.ClassDeclaration): boolean {
+    return this.all().some((other) => this.parentDeclarationOf(other) === node);
+  }
+
+  /** The class that one alternative of a type names. */
+  namedBy(part: ts.Type): ClassInfo | undefined {
+    const reference = this.unit.types.classOf(part);
+    if (typeof reference === "string") return this.unit.library.globalClass(reference);
+    if (reference === undefined || !ts.isSourceFile(reference.parent)) return undefined;
+    const entity = this.unit.declarations.entityDeclaredBy(reference);
+    return entity?.is === "class" ? entity.info : undefined;
+  }
+
+  /** `info` and this unit's subclasses of it, as far as they can have instances. */
+  family(info: ClassInfo): ClassInfo[] {
+    const heirs = this.all().map((node) => this.infoOf(node)).filter((other) => other !== info && inherits(other, info));
+    return [info, ...heirs].filter(({ isAbstract }) => !isAbstract);
+  }
+
+  candidatesFor(type: ts.Type): Candidates {
+    const known = this.candidates.get(type);
+    if (known !== undefined) return known;
+    const parts = this.unit.types.present(type).map((part) => ({ part, named: this.namedBy(part) }));
+    const classes = new Set(parts.flatMap(({ part, named }) => (named ? this.family(named) : this.lookingLike(part))));
+    const found = { classes: [...classes], complete: parts.length > 0 && parts.every(({ named }) => named) };
+    this.candidates.set(type, found);
+    return found;
+  }
+
+  private lookingLike(part: ts.Type): ClassInfo[] {
+    const names = this.unit.types.requiredNames(part);
+    const fits = (info: ClassInfo): boolean => !info.isAbstract && names.every((name) => hasMember(info, name));
+    return this.all().map((node) => this.infoOf(node)).filter(fits);
+  }
+
+  private all(): ts.ClassDeclaration[] {
+    this.declared ??= this.unit.modules.flatMap(({ statements }) => statements.filter(ts.isClassDeclaration))
+      .filter((node) => !isAmbient(node));
+    return this.declared;
+  }
+
+  private descriptorOf(node: ts.ClassDeclaration): string {
+    const symbol = this.descriptors.get(node) ?? this.unit.declarations.symbolFor(node, nameOf(node));
+    this.descriptors.set(node, symbol);
+    return this.unit.objects.descriptor(symbol, () => this.describe(this.infoOf(node)));
+  }
+
+  private describe({ name, kind, parent, bytes, members }: ClassInfo): Description {
+    const described = members.flatMap((member): Description["members"] => {
+      if (isField(member)) return [member];
+      return member.hidden ? [] : [{ ...member, closure: closureOf(this.unit, member.callee) }];
+    });
+    return { name, kind, parent: parent?.descriptor, bytes, members: described };
+  }
+
+  private layOut(node: ts.ClassDeclaration): ClassInfo {
+    if (!ts.isSourceFile(node.parent)) refuse(node, "a class inside a function or block", "move it to the top level");
+    const parent = this.parentOf(node);
+    const kind = this.unit.isKernel ? this.kindOf(node) : parent?.kind ?? Kind.Object;
+    const start = parent?.bytes ?? HEADER_BYTES;
+    const fields = this.layOutFields(node, parent, start);
+    return {
+      name: nameOf(node),
+      descriptor: this.descriptorOf(node),
+      kind,
+      parent,
+      isAbstract: hasModifier(node, ts.SyntaxKind.AbstractKeyword),
+      bytes: start + fields.length * SLOT_BYTES,
+      members: [...fields, ...this.methodsOf(node, kind)],
+      statics: this.staticsOf(node),
+      initializer: this.initializerOf(node, parent),
+    };
+  }
+
+  private parentOf(node: ts.ClassDeclaration): ClassInfo | undefined {
+    const base = baseExpression(node);
+    if (base === undefined) return undefined;
+    const declaration = this.parentDeclarationOf(node);
+    if (declaration !== undefined && this.unit.isKernel) return this.infoOf(declaration);
+    const entity = this.unit.declarations.entityOf(base);
+    if (entity?.is !== "class") refuse(base, `extending \`${base.getText()}\``, "extend a class, by its name");
+    const isOwn = declaration !== undefined && !isAmbient(declaration);
+    if (!isOwn && entity.info.kind !== Kind.Error) refuse(base, `extending \`${base.getText()}\``, "keep one in a field");
+    return entity.info;
+  }
+
+  private layOutFields(node: ts.ClassDeclaration, parent: ClassInfo | undefined, start: number): Field[] {
+    const fields: Field[] = [];
+    for (const declaration of fieldsOf(node)) {
+      const name = memberName(declaration);
+      const kind = this.unit.declarations.formOf(declaration) === "int" ? MemberKind.IntField : MemberKind.Field;
+      const inherited = parent && !name.startsWith("#") ? findMember(parent, name, "read") : undefined;
+      if (inherited === undefined || !isField(inherited)) {
+        const hidden = this.exposure.hides(node, declaration);
+        fields.push({ name, kind, offset: start + fields.length * SLOT_BYTES, hidden });
+      } else if (inherited.kind !== kind) {
+        refuse(declaration, "redeclaring a field so that only one of the two is an int", "give both the same type");
+      }
+    }
+    return fields;
+  }
+
+  private methodsOf(node: ts.ClassDeclaration, kind: Kind): Member[] {
+    const isTrusted = this.unit.isKernel && kind !== Kind.Primitive;
+    const receiver = { form: "value" as const, expects: isTrusted ? this.expectation(node, false) : undefined };
+    return this.functionsOf(node).filter((method) => !isStatic(method)).map((method) => ({
+      name: memberName(method),
+      kind: methodKind(method),
+      hidden: this.exposure.hides(node, method),
+      callee: this.defineMethod(node, method, receiver),
+    }));
+  }
+
+  private functionsOf(node: ts.ClassDeclaration): FunctionNode[] {
+    return node.members.flatMap((member) => (isFunctionNode(member) && !ts.isConstructorDeclaration(member) ? [member] : []));
+  }
+
+  private defineMethod(node: ts.ClassDeclaration, method: FunctionNode, receiver?: Callee["receiver"]): Callee {
+    const { declarations } = this.unit;
+    const name = memberName(method);
+    return declarations.defineFunction(method, declarations.symbolFor(node, `${nameOf(node)}.${name}`), name, receiver);
+  }
+
+  private staticsOf(node: ts.ClassDeclaration): Names {
+    const statics: [string, Entity][] = [];
+    for (const field of node.members.filter(ts.isPropertyDeclaration)) {
+      if (isStatic(field) && !isErased(field)) statics.push([memberName(field), this.staticField(node, field)]);
+    }
+    for (const method of this.functionsOf(node).filter(isStatic)) {
+      const name = memberName(method);
+      const callee = this.defineMethod(node, method);
+      const half = ts.isGetAccessor(method) ? { getter: callee } : { setter: callee };
+      const entity: Entity = ts.isAccessor(method)
+        ? { ...lookUp(statics, name), ...half, is: "accessor" }
+        : { is: "function", callee };
+      // The second half of an accessor goes in front of the first, which it includes.
+      statics.unshift([name, entity]);
+    }
+    return statics;
+  }
+
+  private staticField(node: ts.ClassDeclaration, field: ts.PropertyDeclaration): Entity {
+    const { constants, declarations, output } = this.unit;
+    const constant = constants.ofStaticField(field);
+    if (constant !== undefined) return { is: "constant", value: constant.value };
+    const symbol = declarations.symbolFor(node, `${nameOf(node)}.${memberName(field)}`);
+    return { is: "static field", symbol: output.reserve(symbol, "variables", SLOT_BYTES), form: declarations.formOf(field) };
+  }
+
+  private initializerOf(node: ts.ClassDeclaration, parent: ClassInfo | undefined): Callee {
+    const { declarations, output } = this.unit;
+    const own = constructorOf(node);
+    const { parameters, rest } = own ? declarations.parametersOf(own) : parent?.initializer ?? { parameters: [], rest: false };
+    const symbol = declarations.symbolFor(node, `${nameOf(node)}.constructor`);
+    output.define(symbol, () => lowerInitializer(this.unit, node));
+    if (!this.unit.isKernel) output.need(symbol);
+    return { symbol, name: nameOf(node), receiver: { form: "value" }, parameters, rest, result: "void" };
+  }
+}

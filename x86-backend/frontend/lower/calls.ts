@@ -1,0 +1,197 @@
+// Calls: of functions at fixed addresses, of methods, and of closures.
+import ts from "typescript";
+import { MemberKind, UNDEFINED } from "../../../ref-kernel/layout.js";
+import type { Value } from "../../ir/ir.js";
+import { refuse } from "../diagnostics.js";
+import { type Callee, type ClassInfo, type Entity, findMember, findStatic, lookUp, type Member, type Method, type Parameter }
+  from "../entities.js";
+import { isAccess, unwrap } from "../syntax.js";
+import { lowerArrayLiteral, newArrayOf } from "./arrays.js";
+import { callClosure, checkCallable, closureOf } from "./closures.js";
+import { lowerSuperCall } from "./constructors.js";
+import type { Context } from "./context.js";
+import { callDispatcher, descriptorForPlan, dispatch, type Plan, planFor, soleMember } from "./dispatch.js";
+import { constantName, elementsOf } from "./elements.js";
+import type { Emitter } from "./emitter.js";
+import { lowerExpression, shortCircuit } from "./expressions.js";
+import { findMethodByName, readMember } from "./fields.js";
+import { lowerIntrinsic } from "./intrinsics.js";
+import { lowerMath } from "./math.js";
+import { checkNameInitialized, refuseName } from "./names.js";
+import { checkLibraryMember, isLexical, isSuper, lexicalMember, lowerReceiver, memberTarget, siteOf } from "./properties.js";
+import { lowerRawMemoryCall } from "./raw-memory.js";
+
+/** With a spread among them, their number is known only at run time, and they are in a new array. */
+export type Arguments = readonly Value[] | { readonly spread: Value };
+
+export function lowerArguments(cx: Context, node: ts.CallExpression | ts.NewExpression): Arguments {
+  const args = node.arguments ?? [];
+  return args.some(ts.isSpreadElement) ? { spread: lowerArrayLiteral(cx, args) } : args.map((arg) => lowerExpression(cx, arg));
+}
+
+/** Takes any number of arguments. */
+export function callDirectly(cx: Emitter, callee: Callee, receiver: Value, args: Arguments): Value {
+  if ("spread" in args) return callClosure(cx, cx.object(closureOf(cx.unit, callee)), receiver, args);
+  const { parameters } = callee;
+  const fixed = parameters.map(({ fallback }, index) => args.at(index) ?? cx.constant(fallback));
+  const rest = callee.rest ? [newArrayOf(cx, args.slice(parameters.length))] : [];
+  const all = [...callee.receiver ? [receiver] : [], ...fixed, ...rest];
+  // The caller has chosen `callee` by the receiver's class.
+  const trusting = { ...callee, receiver: callee.receiver && { form: callee.receiver.form } };
+  return cx.callFixed(callee, cx.unit.isKernel ? withFallbacks(cx, callee, all) : checkedArguments(cx, trusting, all));
+}
+
+function allParameters({ receiver, parameters }: Callee): Parameter[] {
+  return [...receiver ? [receiver] : [], ...parameters];
+}
+
+function withFallbacks(cx: Emitter, callee: Callee, args: readonly Value[]): Value[] {
+  const parameters = allParameters(callee);
+  return args.map((arg, index) => {
+    const fallback = parameters.at(index)?.fallback;
+    if (fallback === undefined || arg.type !== "value") return arg;
+    return cx.select(cx.is(arg, UNDEFINED), cx.box(cx.int(fallback)), arg);
+  });
+}
+
+/** Throws a TypeError where the kernel would trust an argument that is not what it declares. */
+export function checkedArguments(cx: Emitter, callee: Callee, args: readonly Value[]): Value[] {
+  const parameters = allParameters(callee);
+  const filled = withFallbacks(cx, callee, args);
+  parameters.forEach(({ form, expects }, index) => {
+    const what = callee.receiver && index === 0 ? "the receiver" : `argument ${callee.receiver ? index : index + 1}`;
+    if (form === "int" && filled[index].type !== "int") {
+      cx.require(cx.op("isInt", cx.unboxed(cx.box(filled[index]))), `${what} of ${callee.name} must be an integer`);
+    }
+    if (expects === undefined) return;
+    const arg = cx.box(filled[index]);
+    const isLeftOut = expects.optional ? cx.is(arg, UNDEFINED) : cx.bool(false);
+    const fits = cx.either(isLeftOut, () => cx.isInstance(arg, expects.descriptor));
+    cx.require(fits, `${what} of ${callee.name} must be of type ${expects.className}`);
+  });
+  return filled;
+}
+
+export function lowerCall(cx: Context, node: ts.CallExpression): Value {
+  if (isSuper(node.expression)) return lowerSuperCall(cx, node);
+  const inlined = lowerIntrinsic(cx, node) ?? lowerMath(cx, node) ?? lowerRawMemoryCall(cx, node);
+  if (inlined !== undefined) return inlined;
+  const target = unwrap(node.expression);
+  const entity = cx.unit.declarations.entityOf(target);
+  const callee = entity && calleeOf(cx, entity, node);
+  if (callee !== undefined) {
+    checkNameInitialized(cx, target);
+    checkArity(cx, callee, node);
+    return callDirectly(cx, callee, cx.undefined, lowerArguments(cx, node));
+  }
+  if (entity === undefined && isAccess(target) && cx.unit.scopes.variableOf(target) === undefined) {
+    refuseName(cx, target);
+    return lowerMethodCall(cx, node, target);
+  }
+  return callValue(cx, node, lowerExpression(cx, node.expression), cx.undefined);
+}
+
+/** The library has no parameter for what it does not support, such as `thisArg`, a locale or an error's cause. */
+export function checkArity(cx: Context, callee: Callee, node: ts.CallExpression | ts.NewExpression): void {
+  const surplus = callee.rest ? undefined : node.arguments?.at(callee.parameters.length);
+  if (surplus === undefined || cx.unit.isKernel || cx.unit.declarations.isProgramCode(callee)) return;
+  if (!ts.isSpreadElement(surplus)) refuse(surplus, `this argument of \`${node.expression.getText()}\``, "leave it out");
+}
+
+/** The library may have `name2` for calls of `name` with two arguments, which spares the rest array. */
+function variantName(cx: Context, callee: Callee, node: ts.CallExpression): string | undefined {
+  const applies = callee.rest && !cx.unit.declarations.isProgramCode(callee) && !node.arguments.some(ts.isSpreadElement);
+  return applies ? `${callee.name}${node.arguments.length}` : undefined;
+}
+
+function calleeOf(cx: Context, entity: Entity, node: ts.CallExpression): Callee | undefined {
+  const target = unwrap(node.expression);
+  if (entity.is === "class") {
+    const convert = lookUp(entity.info.statics, "convert");
+    if (convert?.is === "function" && !cx.unit.declarations.isProgramCode(convert.callee)) return convert.callee;
+    refuse(node, `calling \`${target.getText()}\` without \`new\``, "add `new`");
+  }
+  if (entity.is !== "function") return undefined;
+  const name = variantName(cx, entity.callee, node);
+  const container = name !== undefined && isAccess(target) ? cx.unit.declarations.entityOf(target.expression) : undefined;
+  if (name === undefined || container === undefined) return entity.callee;
+  const variant = container.is === "class" ? findStatic(container.info, name) : container.is === "namespace" ? lookUp(container.members, name) : undefined;
+  return variant?.is === "function" ? variant.callee : entity.callee;
+}
+
+function callValue(cx: Context, node: ts.CallExpression, value: Value, receiver: Value): Value {
+  shortCircuit(cx, node, value);
+  const args = lowerArguments(cx, node);
+  return callClosure(cx, checkCallable(cx, value, describe(node.expression)), receiver, args);
+}
+
+/** As V8 names the callee in "... is not a function". */
+function describe(expression: ts.Expression): string {
+  const node = unwrap(expression);
+  if (ts.isPropertyAccessExpression(node)) return `${describe(node.expression)}.${node.name.text}`;
+  return ts.isIdentifier(node) || node.kind === ts.SyntaxKind.ThisKeyword ? node.getText() : "(intermediate value)";
+}
+
+function lowerMethodCall(cx: Context, node: ts.CallExpression, target: ts.AccessExpression): Value {
+  const receiver = lowerReceiver(cx, target);
+  const type = cx.typeAt(target.expression);
+  const name = ts.isPropertyAccessExpression(target) ? target.name.text : constantName(cx, target);
+  if (name === undefined) {
+    if (isSuper(target.expression)) refuse(target, "`super[...]`", "name the method");
+    const key = lowerExpression(cx, (target as ts.ElementAccessExpression).argumentExpression);
+    return callValue(cx, node, elementsOf(cx, receiver, cx.unit.types.soleClassOf(type), key).read(), receiver);
+  }
+  if (isLexical(target)) {
+    const member = lexicalMember(cx, target, receiver, name, "read");
+    if (member.kind === MemberKind.Method) return callDirectly(cx, member.callee, receiver, lowerArguments(cx, node));
+    return callValue(cx, node, readMember(cx, receiver, member), receiver);
+  }
+  checkLibraryMember(cx, siteOf(target), type, name);
+  const plan = planFor(cx.unit, type, (info) => methodFor(cx, info, name, node));
+  if (node.questionDotToken !== undefined || (plan.cases.length === 0 && !isLikelyMethod(cx, type, name))) {
+    return callValue(cx, node, memberTarget(cx, target, receiver, name).read(), receiver);
+  }
+  return cx.unit.isKernel ? callKernelMethod(cx, node, plan, receiver, name) : callProgramMethod(cx, node, plan, receiver, name);
+}
+
+function methodFor(cx: Context, info: ClassInfo, name: string, node: ts.CallExpression): Member | undefined {
+  const member = findMember(info, name, "read");
+  if (member?.kind !== MemberKind.Method) return undefined;
+  checkArity(cx, member.callee, node);
+  const variant = variantName(cx, member.callee, node);
+  return (variant === undefined ? undefined : findMember(info, variant, "read")) ?? member;
+}
+
+/** Otherwise it is likely to be a field that holds a closure, which another kind of cache serves. */
+function isLikelyMethod(cx: Context, type: ts.Type, name: string): boolean {
+  return cx.unit.classes.candidatesFor(type).classes.some((info) => findMember(info, name, "read")?.kind === MemberKind.Method);
+}
+
+function callKernelMethod(cx: Context, node: ts.CallExpression, plan: Plan, receiver: Value, name: string): Value {
+  const args = lowerArguments(cx, node);
+  const sole = soleMember(plan);
+  if (sole !== undefined) return callDirectly(cx, (sole as Method).callee, receiver, args);
+  if ("spread" in args) refuse(node, "in the kernel, a spread in a call through an interface", "pass an array");
+  const result = callDispatcher(
+    cx, plan, name, [receiver, ...args], cx.unit.declarations.formOf(node),
+    (helper, member) => callDirectly(helper, (member as Method).callee, helper.parameters[0], helper.parameters.slice(1)),
+    (helper) => {
+      const [self, ...rest] = helper.parameters;
+      return callClosure(helper, findMethodByName(helper, self, name), self, rest);
+    },
+  );
+  if (cx.typeAt(node).flags & ts.TypeFlags.Never) cx.routine("panic", cx.constant("a call that never returns has returned"));
+  return result;
+}
+
+/** The method is found before the arguments are evaluated, and called after. */
+function callProgramMethod(cx: Context, node: ts.CallExpression, plan: Plan, receiver: Value, name: string): Value {
+  const descriptor = descriptorForPlan(cx, plan, receiver);
+  const closure = dispatch(cx, plan, descriptor, () => cx.empty, () => findMethodByName(cx, receiver, name));
+  const args = lowerArguments(cx, node);
+  return dispatch(
+    cx, plan, descriptor,
+    (member) => callDirectly(cx, (member as Method).callee, receiver, args),
+    () => callClosure(cx, closure, receiver, args),
+  );
+}

@@ -1,0 +1,146 @@
+// Functions as values. Whoever calls one knows nothing about it, so the code of every closure takes the same:
+// the closure, `this`, the number of arguments, the first four of them, and, if there are more, an array of all.
+// The caller leaves out what it does not have, and the callee looks only at what the count says is there.
+import ts from "typescript";
+import { CODE_OFFSET, Kind, SLOT_BYTES } from "../../../ref-kernel/layout.js";
+import type { IrFunction, Value } from "../../ir/ir.js";
+import type { Type } from "../../ir/operations.js";
+import type { Compilation } from "../compilation.js";
+import type { Callee } from "../entities.js";
+import type { Variable } from "../scopes.js";
+import { CAPTURES_OFFSET } from "../static-objects.js";
+import { type FunctionNode, isAssignmentOperator, plainName, wrapped } from "../syntax.js";
+import { lengthOf, newArrayOf, readSlot, writeSlot } from "./arrays.js";
+import { type Arguments, checkedArguments } from "./calls.js";
+import { Context } from "./context.js";
+import { Emitter } from "./emitter.js";
+import { bindParameters, bindReceiver, lowerBody } from "./functions.js";
+import { bindCaptured, capture, enterScope, initialize } from "./variables.js";
+
+const DIRECT_ARGUMENTS = 4;
+const ARGUMENTS: readonly Type[] = ["int", ...new Array<Type>(DIRECT_ARGUMENTS).fill("value"), "value"];
+const CONVENTION: readonly Type[] = ["value", "value", ...ARGUMENTS];
+
+export function checkCallable(cx: Emitter, value: Value, name: string): Value {
+  const boxed = cx.box(value);
+  cx.guard(cx.hasKind(boxed, Kind.Function), cx.failure("throwNotCallable", name));
+  return boxed;
+}
+
+/** `closure` has been checked. */
+export function callClosure(cx: Emitter, closure: Value, receiver: Value, args: Arguments): Value {
+  const code = cx.load("i64", { base: closure, offset: CODE_OFFSET, kind: "immutable" });
+  return cx.callIndirect(code, [closure, cx.box(receiver), ...passed(cx, args)], "value");
+}
+
+function passed(cx: Emitter, args: Arguments): Value[] {
+  if ("spread" in args) {
+    const count = lengthOf(cx, args.spread);
+    const first = Array.from({ length: DIRECT_ARGUMENTS }, (_, index) => {
+      const position = cx.int(index);
+      return cx.choose(cx.compare("lt", position, count), () => readSlot(cx, args.spread, position), () => cx.undefined);
+    });
+    return [count, ...first, args.spread];
+  }
+  const boxed = args.map((arg) => cx.box(arg));
+  const all = boxed.length > DIRECT_ARGUMENTS ? [newArrayOf(cx, boxed)] : [];
+  return [cx.int(boxed.length), ...boxed.slice(0, DIRECT_ARGUMENTS), ...all];
+}
+
+/** In a closure's code: one value for each of these parameters. */
+function received(cx: Emitter, { parameters, rest }: Pick<Callee, "parameters" | "rest">): Value[] {
+  const incoming = cx.parameters.slice(-ARGUMENTS.length);
+  const [count, ...direct] = incoming;
+  const all = direct[DIRECT_ARGUMENTS];
+  const values = parameters.map((_, index) => {
+    const isPresent = cx.compare("lt", cx.int(index), count);
+    if (index < DIRECT_ARGUMENTS) return cx.select(isPresent, direct[index], cx.undefined);
+    return cx.choose(isPresent, () => readSlot(cx, all, cx.int(index)), () => cx.undefined);
+  });
+  return rest ? [...values, cx.call(restHelper(cx, parameters.length), incoming, "value")] : values;
+}
+
+/** Makes an array of the arguments from `first` on. */
+function restHelper(caller: Emitter, first: number): string {
+  return caller.helper(`$argumentsFrom${first}`, ARGUMENTS, "value", (cx) => {
+    const [count, ...direct] = cx.parameters;
+    const all = direct[DIRECT_ARGUMENTS];
+    const surplus = cx.op("sub", count, cx.int(first));
+    const rest = cx.routine("newArray", cx.select(cx.compare("gt", surplus, cx.int(0)), surplus, cx.int(0)));
+    cx.count(cx.int(first), () => count, (index) => {
+      const pick = (chosen: Value, value: Value, position: number): Value => {
+        return cx.select(cx.compare("eq", index, cx.int(position)), value, chosen);
+      };
+      const isDirect = cx.compare("lt", index, cx.int(DIRECT_ARGUMENTS));
+      const value = cx.choose(isDirect, () => direct.slice(0, DIRECT_ARGUMENTS).reduce(pick), () => readSlot(cx, all, index));
+      writeSlot(cx, rest, cx.op("sub", index, cx.int(first)), value);
+    });
+    cx.return(rest);
+  });
+}
+
+/** The one closure of a function that has a fixed address. */
+export function closureOf(unit: Compilation, callee: Callee): string {
+  const entry = `${callee.symbol}$entry`;
+  unit.output.define(entry, () => {
+    const cx = new Emitter(unit, entry, CONVENTION, "value");
+    const receiver = callee.receiver ? [cx.parameters[1]] : [];
+    cx.return(cx.box(cx.callFixed(callee, checkedArguments(cx, callee, [...receiver, ...received(cx, callee)]))));
+    return cx.finish();
+  });
+  return unit.objects.closure(entry, callee.name);
+}
+
+/** An anonymous function is named after what it is first assigned to. */
+function nameOf(node: FunctionNode): string {
+  if (node.name !== undefined) return plainName(node.name) ?? "";
+  const { parent } = wrapped(node);
+  if (ts.isBinaryExpression(parent)) {
+    return isAssignmentOperator(parent.operatorToken.kind) && ts.isIdentifier(parent.left) ? parent.left.text : "";
+  }
+  if (ts.isExportAssignment(parent)) return "default";
+  const isNamed = ts.isVariableDeclaration(parent) || ts.isParameter(parent) || ts.isBindingElement(parent)
+    || ts.isPropertyAssignment(parent) || ts.isPropertyDeclaration(parent);
+  return (isNamed ? plainName(parent.name) : undefined) ?? "";
+}
+
+/** A constant is known wherever it is named. */
+function capturesOf(unit: Compilation, node: FunctionNode): Variable[] {
+  return unit.scopes.capturedBy(node).filter(({ declaration }) => unit.constants.ofDeclaration(declaration) === undefined);
+}
+
+export function lowerClosure(cx: Context, node: FunctionNode): Value {
+  const { unit } = cx;
+  const name = nameOf(node);
+  const captures = capturesOf(unit, node);
+  const code = unit.output.unique(`${cx.symbol}/${name || "anonymous"}`);
+  unit.output.define(code, () => lowerClosureCode(unit, node, code));
+  if (!unit.isKernel) unit.output.need(code);
+  // A program could tell a shared closure from a new one, with `===`.
+  if (unit.isKernel && captures.length === 0) return cx.object(unit.objects.closure(code, name));
+
+  const descriptor = unit.objects.closureDescriptor(code, name, captures.map((variable) => variable.name));
+  const closure = cx.allocate(descriptor, CAPTURES_OFFSET + captures.length * SLOT_BYTES);
+  cx.store("i64", { base: closure, offset: CODE_OFFSET }, cx.address(code));
+  captures.forEach((variable, index) => {
+    cx.store("value", { base: closure, offset: CAPTURES_OFFSET + index * SLOT_BYTES }, capture(cx, variable));
+  });
+  return closure;
+}
+
+function lowerClosureCode(unit: Compilation, node: FunctionNode, symbol: string): IrFunction {
+  const cx = new Context(unit, symbol, CONVENTION, "value");
+  const [closure, receiver] = cx.parameters;
+  const args = received(cx, unit.declarations.parametersOf(node));
+  cx.poll("entry");
+  bindReceiver(cx, node, receiver);
+  capturesOf(unit, node).forEach((variable, index) => {
+    const offset = CAPTURES_OFFSET + index * SLOT_BYTES;
+    bindCaptured(cx, variable, cx.load("value", { base: closure, offset, kind: "immutable" }));
+  });
+  enterScope(cx, node);
+  if (ts.isFunctionExpression(node) && node.name !== undefined) initialize(cx, unit.scopes.declaredBy(node), closure);
+  bindParameters(cx, node, args);
+  lowerBody(cx, node);
+  return cx.finish();
+}

@@ -1,0 +1,128 @@
+// Equality, order, `instanceof`, `in`, and `typeof x === "..."`.
+import ts from "typescript";
+import { Kind, UNDEFINED } from "../../../ref-kernel/layout.js";
+import type { Value } from "../../ir/ir.js";
+import type { Condition } from "../../ir/operations.js";
+import { refuse } from "../diagnostics.js";
+import { unwrap } from "../syntax.js";
+import type { Context } from "./context.js";
+import { type Emitter, isNumeric } from "./emitter.js";
+import { lowerExpression } from "./expressions.js";
+import { checkNameInitialized, refuseName } from "./names.js";
+
+const { SyntaxKind } = ts;
+
+const ORDER: Partial<Record<ts.SyntaxKind, Condition>> = {
+  [SyntaxKind.LessThanToken]: "lt",
+  [SyntaxKind.LessThanEqualsToken]: "le",
+  [SyntaxKind.GreaterThanToken]: "gt",
+  [SyntaxKind.GreaterThanEqualsToken]: "ge",
+};
+
+const TYPE_TESTS: ReadonlyMap<unknown, (cx: Emitter, value: Value) => Value> = new Map([
+  ["number", (cx: Emitter, value: Value) => cx.op("isNumber", value)],
+  ["string", (cx: Emitter, value: Value) => cx.isString(value)],
+  ["boolean", (cx: Emitter, value: Value) => cx.isBoolean(value)],
+  ["undefined", (cx: Emitter, value: Value) => cx.is(value, UNDEFINED)],
+  ["function", (cx: Emitter, value: Value) => cx.hasKind(value, Kind.Function)],
+]);
+
+/** A value, and the expression that it came from. */
+export interface Operand {
+  readonly node: ts.Expression;
+  readonly value: Value;
+}
+
+export function lowerOperand(cx: Context, node: ts.Expression): Operand {
+  return { node, value: lowerExpression(cx, node) };
+}
+
+/** Undefined if the operator is none of these. */
+export function lowerComparison(cx: Context, node: ts.BinaryExpression): Value | undefined {
+  const { left, operatorToken: { kind }, right } = node;
+  const order = ORDER[kind];
+  if (order !== undefined) return compare(cx, order, lowerExpression(cx, left), lowerExpression(cx, right));
+  switch (kind) {
+    case SyntaxKind.EqualsEqualsEqualsToken: return lowerEquality(cx, node, strictlyEqual);
+    case SyntaxKind.ExclamationEqualsEqualsToken: return cx.not(lowerEquality(cx, node, strictlyEqual));
+    case SyntaxKind.EqualsEqualsToken: return lowerEquality(cx, node, looselyEqual);
+    case SyntaxKind.ExclamationEqualsToken: return cx.not(lowerEquality(cx, node, looselyEqual));
+    case SyntaxKind.InstanceOfKeyword: return lowerInstanceOf(cx, node);
+    case SyntaxKind.InKeyword: {
+      if (ts.isPrivateIdentifier(left)) refuse(node, "`#name in object`", "use instanceof");
+      const key = lowerExpression(cx, left);
+      return cx.test("hasProperty", lowerExpression(cx, right), key);
+    }
+    default: return undefined;
+  }
+}
+
+function compareNumbers(cx: Emitter, condition: Condition, left: Value, right: Value): Value {
+  if (left.type === "int" && right.type === "int") return cx.compare(condition, left, right);
+  return cx.compare(condition, cx.toFloat(left), cx.toFloat(right));
+}
+
+function compare(cx: Emitter, order: Condition, left: Value, right: Value): Value {
+  // Only two strings compare as text.
+  if (left.type !== "value" || right.type !== "value") return compareNumbers(cx, order, left, right);
+  return cx.choose(
+    cx.both(cx.op("isNumber", left), () => cx.op("isNumber", right)),
+    () => cx.compare(order, cx.unboxed(left), cx.unboxed(right)),
+    () => cx.compare(order, cx.unboxed(cx.routine("compare", left, right)), cx.float(0)),
+    true,
+  );
+}
+
+function lowerEquality(cx: Context, { left, right }: ts.BinaryExpression, equal: typeof strictlyEqual): Value {
+  for (const [side, other] of [[unwrap(left), right], [unwrap(right), left]]) {
+    const test = TYPE_TESTS.get(cx.unit.constants.of(other)?.value);
+    if (ts.isTypeOfExpression(side) && test !== undefined) return test(cx, cx.box(lowerExpression(cx, side.expression)));
+  }
+  return equal(cx, lowerOperand(cx, left), lowerOperand(cx, right));
+}
+
+function isNullishLiteral({ value }: Operand): boolean {
+  return value.type === "value" && value.op === "constant";
+}
+
+function looselyEqual(cx: Context, left: Operand, right: Operand): Value {
+  if (isNullishLiteral(left)) return cx.isNullish(right.value);
+  if (isNullishLiteral(right)) return cx.isNullish(left.value);
+  if (isNumeric(left.value) && isNumeric(right.value)) return compareNumbers(cx, "eq", left.value, right.value);
+  return cx.test("looseEquals", left.value, right.value);
+}
+
+export function strictlyEqual(cx: Context, left: Operand, right: Operand): Value {
+  const [a, b] = [left.value, right.value];
+  if (a.type === b.type && a.type !== "value") return cx.compare("eq", a, b);
+  const hasOneWord = (operand: Operand): boolean => operand.value.type === "bool" || isNullishLiteral(operand)
+    || (cx.unit.isKernel && cx.unit.types.comparesByIdentity(cx.typeAt(operand.node)));
+  if (hasOneWord(left) || hasOneWord(right)) {
+    return isNumeric(a) || isNumeric(b) ? cx.bool(false) : cx.compare("eq", cx.box(a), cx.box(b));
+  }
+  // Whatever is not a number unboxes to NaN, which equals nothing.
+  const numerically = (): Value => cx.compare("eq", cx.unboxed(a), cx.unboxed(b));
+  if (isNumeric(a) || isNumeric(b)) return numerically();
+  return cx.choose(cx.op("isNumber", a), numerically, () => {
+    return cx.either(cx.compare("eq", a, b), () => cx.both(cx.isString(a), () => cx.test("strictEquals", a, b)));
+  });
+}
+
+function lowerInstanceOf(cx: Context, { left, right }: ts.BinaryExpression): Value {
+  const value = cx.box(lowerExpression(cx, left));
+  const entity = cx.unit.declarations.entityOf(right);
+  if (entity?.is !== "class") {
+    refuseName(cx, right);
+    refuse(right, `\`instanceof ${right.getText()}\``, "name a class, or use typeof");
+  }
+  const { info } = entity;
+  const { isKernel, classes } = cx.unit;
+  if (!isKernel && (info.kind === Kind.String || info.kind === Kind.Primitive)) {
+    refuse(right, `\`instanceof ${right.getText()}\``, "use typeof");
+  }
+  checkNameInitialized(cx, right);
+  // Other units can extend the kernel's errors, and none of its other classes.
+  const isFinal = isKernel && info.kind !== Kind.Error && info.kind !== Kind.Function
+    && classes.family(info).every((member) => member === info);
+  return isFinal ? cx.isExactly(value, info.descriptor) : cx.isInstance(value, info.descriptor);
+}

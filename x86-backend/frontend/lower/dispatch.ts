@@ -1,0 +1,103 @@
+// Finds a member by the receiver's descriptor. A plan lists the classes that the static type suggests, each with its
+// member. Any other receiver goes through an inline cache, so no plan assumes that it has seen every class.
+import type ts from "typescript";
+import { Kind, MemberKind } from "../../../ref-kernel/layout.js";
+import type { Value } from "../../ir/ir.js";
+import type { Type } from "../../ir/operations.js";
+import type { Compilation } from "../compilation.js";
+import { type ClassInfo, findMember, lineage, type Member } from "../entities.js";
+import { type Emitter, Join } from "./emitter.js";
+
+/** With more likely classes than this, a program leaves all to the inline cache. */
+const MAX_GUESSES = 4;
+
+export interface Case {
+  readonly info: ClassInfo;
+  readonly member: Member;
+}
+
+export interface Plan {
+  readonly cases: readonly Case[];
+  /** The kernel's types rule out any other receiver. */
+  readonly complete: boolean;
+}
+
+export function planFor(unit: Compilation, type: ts.Type, find: (info: ClassInfo) => Member | undefined): Plan {
+  const { classes, complete } = unit.classes.candidatesFor(type);
+  const cases = classes.flatMap((info) => {
+    const member = find(info);
+    // A number or a boolean has no descriptor to compare.
+    const hasDescriptor = info.kind !== Kind.Primitive || (unit.isKernel && classes.length === 1);
+    return member !== undefined && hasDescriptor ? [{ info, member }] : [];
+  });
+  if (!unit.isKernel) return { cases: cases.length > MAX_GUESSES ? [] : cases, complete: false };
+  return { cases, complete: complete && cases.length > 0 && cases.length === classes.length };
+}
+
+export function planAccess(unit: Compilation, type: ts.Type, name: string, access: "read" | "write"): Plan {
+  return planFor(unit, type, (info) => {
+    const member = findMember(info, name, access);
+    if (member === undefined || access === "read") return member;
+    // The runtime checks what a program writes to a library object.
+    return isWritable(member) && (unit.isKernel || !isLibraryMember(unit, info, member)) ? member : undefined;
+  });
+}
+
+function isWritable(member: Member): boolean {
+  return member.kind !== MemberKind.Method;
+}
+
+function isLibraryMember(unit: Compilation, info: ClassInfo, member: Member): boolean {
+  return !lineage(info).some((each) => each.members.includes(member) && unit.classes.isOwn(each));
+}
+
+/** The member, if it is the same whatever the receiver. */
+export function soleMember({ cases, complete }: Plan): Member | undefined {
+  return complete && cases.every(({ member }) => member === cases[0].member) ? cases[0].member : undefined;
+}
+
+export function descriptorForPlan(cx: Emitter, plan: Plan, receiver: Value): Value {
+  if (plan.cases.length === 0) return cx.empty;
+  return plan.complete ? cx.descriptorOf(receiver) : cx.descriptorOrEmpty(receiver);
+}
+
+export function dispatch(
+  cx: Emitter, plan: Plan, descriptor: Value, known: (member: Member) => Value | void, unknown: () => Value | void,
+): Value {
+  const join = new Join(cx);
+  const members = [...new Set(plan.cases.map(({ member }) => member))];
+  const blocks = members.map(() => cx.newBlock());
+  const other = plan.complete ? blocks[blocks.length - 1] : cx.newBlock(members.length > 0);
+  for (const { info, member } of plan.cases) {
+    const block = blocks[members.indexOf(member)];
+    if (block !== other) cx.exitIf(cx.describes(descriptor, info.descriptor), () => cx.jump(block));
+  }
+  cx.jump(other);
+  members.forEach((member, index) => {
+    cx.start(blocks[index]);
+    join.arrive(known(member) ?? undefined);
+  });
+  if (!plan.complete) {
+    cx.start(other);
+    join.arrive(unknown() ?? undefined);
+  }
+  return join.finish();
+}
+
+/**
+ * In the kernel, all sites with the same plan share one function. It takes the arguments as the caller holds them,
+ * so an int goes through an interface without being boxed.
+ */
+export function callDispatcher(
+  cx: Emitter, plan: Plan, name: string, args: readonly Value[], result: Type,
+  known: (helper: Emitter, member: Member) => Value | void, unknown: (helper: Emitter) => Value | void,
+): Value {
+  const types = args.map(({ type }) => type as Type);
+  const classes = [...plan.cases.map(({ info }) => info.descriptor), ...plan.complete ? [] : ["any"]];
+  const symbol = cx.helper(`$${name}(${types.join()}):${result} of ${classes.join()}`, types, result, (helper) => {
+    const descriptor = descriptorForPlan(helper, plan, helper.parameters[0]);
+    const give = (value: Value | void): Value => helper.convert(value ?? helper.undefined, result);
+    helper.return(give(dispatch(helper, plan, descriptor, (member) => give(known(helper, member)), () => give(unknown(helper)))));
+  });
+  return cx.call(symbol, args, result);
+}

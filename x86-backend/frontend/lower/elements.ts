@@ -1,0 +1,131 @@
+// `object[key]`. The type says which kind of array to expect. The kernel relies on that, and a program checks it.
+import type ts from "typescript";
+import { DATA_OFFSET, LENGTH_OFFSET } from "../../../ref-kernel/layout.js";
+import type { Place } from "../../ir/builder.js";
+import type { Value } from "../../ir/ir.js";
+import type { Scale, Width } from "../../ir/operations.js";
+import type { Compilation } from "../compilation.js";
+import type { ClassReference } from "../types.js";
+import { dataOf, ELEMENTS_REGION, lengthOf } from "./arrays.js";
+import type { Context, Target } from "./context.js";
+import type { Emitter } from "./emitter.js";
+import { lowerExpression, shortCircuit } from "./expressions.js";
+import { propertyTarget } from "./properties.js";
+
+export type ElementWidth = Exclude<Width, "i64" | "bool">;
+
+const WIDTHS: ReadonlyMap<unknown, ElementWidth> = new Map<string, ElementWidth>([
+  ["Array", "value"],
+  ["Int8Array", "i8"],
+  ["Uint8Array", "u8"],
+  ["Int16Array", "i16"],
+  ["Uint16Array", "u16"],
+  ["Int32Array", "i32"],
+  ["Uint32Array", "u32"],
+  ["Float32Array", "f32"],
+  ["Float64Array", "f64"],
+]);
+
+export const BYTES: Readonly<Record<ElementWidth, Scale>> = {
+  u8: 1, i8: 1, u16: 2, i16: 2, u32: 4, i32: 4, f32: 4, f64: 8, value: 8,
+};
+
+export function isFloatWidth(width: ElementWidth): boolean {
+  return width === "f32" || width === "f64";
+}
+
+/** Of the array or typed array that `node` is declared to be. */
+export function elementWidthOf({ types }: Compilation, node: ts.Node): ElementWidth | undefined {
+  return WIDTHS.get(types.soleClassOf(types.at(node)));
+}
+
+/** The `name` of `object["name"]`. A key that may be an index or a #private name is left to the runtime. */
+export function constantName(cx: Emitter, node: ts.ElementAccessExpression): string | undefined {
+  const name = cx.unit.constants.of(node.argumentExpression)?.value;
+  return typeof name === "string" && /^[A-Za-z_$]/.test(name) ? name : undefined;
+}
+
+export function elementTarget(cx: Context, node: ts.ElementAccessExpression): Target {
+  const name = constantName(cx, node);
+  if (name !== undefined) return propertyTarget(cx, node, name);
+  const object = cx.box(shortCircuit(cx, node, lowerExpression(cx, node.expression)));
+  const className = cx.unit.types.soleClassOf(cx.typeAt(node.expression));
+  const key = lowerExpression(cx, node.argumentExpression);
+  const isIndex = cx.unit.types.isNumber(cx.typeAt(node.argumentExpression));
+  return elementsOf(cx, object, isIndex ? className : undefined, key);
+}
+
+export function elementsOf(cx: Emitter, object: Value, className: ClassReference | undefined, key: Value): Target {
+  const general: Target = {
+    read: () => cx.routine("getElement", object, key),
+    write: (value) => void cx.routine("setElement", object, key, value),
+  };
+  const width = WIDTHS.get(className);
+  const info = typeof className === "string" ? cx.unit.library.globalClass(className) : undefined;
+  if (width === undefined || info === undefined) return general;
+  if (cx.unit.isKernel) return trustedElement(cx, object, width, cx.toInt(key), general);
+
+  const [isIndex, index] = asIndex(cx, key);
+  const isInside = (): Value => cx.both(isIndex, () => {
+    return cx.both(cx.isExactly(object, info.descriptor), () => cx.compare("below", index, lengthOf(cx, object)));
+  });
+  const place = (): Place => elementPlace(dataOf(cx, object), width, index);
+  return {
+    read: () => cx.fastOrSlow(isInside(), () => loadElement(cx, width, place()), general.read),
+    write(value): void {
+      // Converting may run the program's code, so it comes before the checks.
+      const converted = convertElement(cx, width, value);
+      cx.fastOrSlow(isInside(), () => cx.store(width, place(), converted), () => general.write(converted));
+    },
+  };
+}
+
+function asIndex(cx: Emitter, key: Value): [isIndex: Value, index: Value] {
+  if (key.type === "int") return [cx.bool(true), key];
+  const float = cx.unboxed(key.type === "bool" ? cx.box(key) : key);
+  return [cx.op("isInt", float), cx.op("floatToInt", float)];
+}
+
+function trustedElement(cx: Emitter, object: Value, width: ElementWidth, index: Value, general: Target): Target {
+  if (width === "value") {
+    const isInside = (): Value => cx.compare("below", index, lengthOf(cx, object));
+    const place = (): Place => elementPlace(dataOf(cx, object), width, index);
+    return {
+      read: () => cx.fastOrSlow(isInside(), () => loadElement(cx, width, place()), () => cx.undefined),
+      write: (value) => void cx.fastOrSlow(isInside(), () => cx.store(width, place(), cx.box(value)), () => general.write(value)),
+    };
+  }
+  const place = (): Place => {
+    cx.assert(cx.compare("below", index, fixedLengthOf(cx, object)), "an index is out of bounds");
+    return elementPlace(fixedDataOf(cx, object), width, index);
+  };
+  return {
+    read: () => loadElement(cx, width, place()),
+    write: (value) => cx.store(width, place(), convertElement(cx, width, value)),
+  };
+}
+
+/** Of one of the kernel's typed arrays or views, which neither grow nor move. */
+export function fixedLengthOf(cx: Emitter, sequence: Value): Value {
+  return cx.load("i64", { base: sequence, offset: LENGTH_OFFSET, kind: "immutable" });
+}
+
+export function fixedDataOf(cx: Emitter, sequence: Value): Value {
+  return cx.load("i64", { base: sequence, offset: DATA_OFFSET, kind: "immutable" });
+}
+
+export function elementPlace(data: Value, width: ElementWidth, index: Value): Place {
+  return { base: data, index, scale: BYTES[width], region: ELEMENTS_REGION };
+}
+
+export function loadElement(cx: Emitter, width: ElementWidth, place: Place): Value {
+  const element = cx.load(width, place);
+  if (width === "value") return cx.orUndefined(element);
+  return isFloatWidth(width) ? cx.op("canonicalize", element) : element;
+}
+
+export function convertElement(cx: Emitter, width: ElementWidth, value: Value): Value {
+  if (width === "value") return cx.box(value);
+  if (isFloatWidth(width)) return cx.toFloat(value);
+  return value.type === "int" ? value : cx.toInt32(value);
+}

@@ -1,0 +1,137 @@
+// Loops, `switch`, labels, and the jumps out of them.
+import ts from "typescript";
+import type { Block, Value } from "../../ir/ir.js";
+import { refuse } from "../diagnostics.js";
+import { type Items, iterate, lengthOf, readSlot } from "./arrays.js";
+import { lowerOperand, strictlyEqual } from "./comparisons.js";
+import { branchOn } from "./conditions.js";
+import type { Context, JumpTarget } from "./context.js";
+import { lowerExpression } from "./expressions.js";
+import { bind, prepareAssignment } from "./patterns.js";
+import { lowerDeclarations, lowerStatement, lowerStatements } from "./statements.js";
+import { enterScope, hoistFunctions, renewBindings } from "./variables.js";
+
+/** What the loops differ in. `test` and `step` go to one of their blocks, and by default to the first. */
+interface Shape {
+  readonly test?: (body: Block, end: Block) => void;
+  readonly enter?: () => void;
+  readonly step?: (again: Block, end: Block) => void;
+}
+
+function within(cx: Context, target: JumpTarget, lower: () => void): void {
+  cx.jumpTargets.push(target);
+  lower();
+  cx.jumpTargets.pop();
+}
+
+export function lowerLoop(cx: Context, node: ts.IterationStatement): void {
+  const { test, enter, step } = shapeOf(cx, node);
+  const [head, body, next, again, end] = Array.from({ length: 5 }, () => cx.newBlock());
+  cx.jump(head);
+  cx.enter(head);
+  if (test === undefined) cx.jump(body);
+  else test(body, end);
+  cx.start(body);
+  enter?.();
+  within(cx, { statement: node, breakTo: end, continueTo: next }, () => lowerStatement(cx, node.statement));
+  cx.jump(next);
+  cx.start(next);
+  if (step === undefined) cx.jump(again);
+  else step(again, end);
+  cx.start(again);
+  cx.poll("loop");
+  cx.jump(head);
+  cx.seal(head);
+  cx.start(end);
+}
+
+/** Also lowers what comes before the first round. */
+function shapeOf(cx: Context, node: ts.IterationStatement): Shape {
+  if (ts.isWhileStatement(node)) return { test: (body, end) => branchOn(cx, node.expression, body, end) };
+  if (ts.isDoStatement(node)) return { step: (again, end) => branchOn(cx, node.expression, again, end) };
+  return ts.isForStatement(node) ? forShape(cx, node) : eachShape(cx, node as ts.ForInOrOfStatement);
+}
+
+function forShape(cx: Context, node: ts.ForStatement): Shape {
+  const { initializer, condition, incrementor } = node;
+  enterScope(cx, node);
+  if (initializer !== undefined && ts.isVariableDeclarationList(initializer)) lowerDeclarations(cx, initializer);
+  else if (initializer !== undefined) lowerExpression(cx, initializer);
+  renewBindings(cx, node);
+  return {
+    test: condition && ((body, end) => branchOn(cx, condition, body, end)),
+    step(again): void {
+      renewBindings(cx, node);
+      if (incrementor !== undefined) lowerExpression(cx, incrementor);
+      cx.jump(again);
+    },
+  };
+}
+
+function keysOf(cx: Context, object: Value): Items {
+  const keys = cx.routine("keysOf", object);
+  return { length: () => lengthOf(cx, keys), at: (index) => readSlot(cx, keys, index) };
+}
+
+function eachShape(cx: Context, node: ts.ForInOrOfStatement): Shape {
+  if (ts.isForOfStatement(node) && node.awaitModifier !== undefined) refuse(node, "`for await`", "use spawn and join");
+  const { initializer, expression } = node;
+  // The loop's variables are in their dead zone while its subject is evaluated.
+  if (cx.unit.scopes.declaredIn(node).some(({ usedEarly }) => usedEarly)) enterScope(cx, node);
+  const subject = lowerExpression(cx, expression);
+  const items = ts.isForOfStatement(node) ? iterate(cx, subject, expression) : keysOf(cx, subject);
+  const index = cx.variable("int");
+  cx.write(index, cx.int(0));
+  return {
+    test: (body, end) => cx.branch(cx.compare("lt", cx.read(index), items.length()), body, end),
+    enter(): void {
+      const item = items.at(cx.read(index));
+      cx.write(index, cx.op("add", cx.read(index), cx.int(1)));
+      enterScope(cx, node);
+      if (ts.isVariableDeclarationList(initializer)) bind(cx, initializer.declarations[0], item);
+      else prepareAssignment(cx, initializer)(item);
+    },
+  };
+}
+
+export function lowerSwitch(cx: Context, node: ts.SwitchStatement): void {
+  const subject = lowerOperand(cx, node.expression);
+  const { clauses } = node.caseBlock;
+  const blocks = clauses.map(() => cx.newBlock());
+  const end = cx.newBlock();
+  enterScope(cx, node.caseBlock);
+  hoistFunctions(cx, node.caseBlock);
+  clauses.forEach((clause, index) => {
+    if (!ts.isCaseClause(clause)) return;
+    cx.exitIf(strictlyEqual(cx, subject, lowerOperand(cx, clause.expression)), () => cx.jump(blocks[index]));
+  });
+  cx.jump(blocks[clauses.findIndex(ts.isDefaultClause)] ?? end);
+  clauses.forEach((clause, index) => {
+    cx.start(blocks[index]);
+    within(cx, { statement: node, breakTo: end }, () => lowerStatements(cx, clause.statements));
+    cx.jump(blocks.at(index + 1) ?? end);
+  });
+  cx.start(end);
+}
+
+export function lowerLabeled(cx: Context, node: ts.LabeledStatement): void {
+  const end = cx.newBlock();
+  within(cx, { statement: node, breakTo: end }, () => lowerStatement(cx, node.statement));
+  cx.jump(end);
+  cx.start(end);
+}
+
+export function lowerJump(cx: Context, node: ts.BreakOrContinueStatement): void {
+  const label = node.label?.text;
+  const isLabeled = ({ statement }: JumpTarget): boolean => ts.isLabeledStatement(statement);
+  const isLoop = ({ continueTo }: JumpTarget): boolean => continueTo !== undefined;
+  const named = cx.jumpTargets.findLastIndex(({ statement }) => ts.isLabeledStatement(statement) && statement.label.text === label);
+  let block: Block | undefined;
+  if (ts.isBreakStatement(node)) {
+    block = (label === undefined ? cx.jumpTargets.findLast((each) => !isLabeled(each)) : cx.jumpTargets[named])?.breakTo;
+  } else {
+    block = (label === undefined ? cx.jumpTargets.findLast(isLoop) : cx.jumpTargets.slice(named).find(isLoop))?.continueTo;
+  }
+  if (block === undefined) throw new Error("the checker let a jump without a target through");
+  cx.jump(block);
+}

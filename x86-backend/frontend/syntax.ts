@@ -1,0 +1,137 @@
+// Questions about the shape of the source that need no types.
+import ts from "typescript";
+import { refuse } from "./diagnostics.js";
+
+/** A function that has code. */
+export type FunctionNode = ts.FunctionLikeDeclaration & { readonly body: ts.ConciseBody };
+
+export function isFunctionNode(node: ts.Node): node is FunctionNode {
+  return ts.isFunctionLike(node) && "body" in node && node.body !== undefined;
+}
+
+type Wrapper = ts.ParenthesizedExpression | ts.AssertionExpression | ts.NonNullExpression | ts.SatisfiesExpression
+  | ts.ExpressionWithTypeArguments;
+
+/** Whether `node` has the value of the expression inside it. */
+export function isWrapper(node: ts.Node): node is Wrapper {
+  return ts.isParenthesizedExpression(node) || ts.isAssertionExpression(node) || ts.isNonNullExpression(node)
+    || ts.isSatisfiesExpression(node) || ts.isExpressionWithTypeArguments(node);
+}
+
+export function unwrap(node: ts.Expression): ts.Expression {
+  return isWrapper(node) ? unwrap(node.expression) : node;
+}
+
+/** `node` with the parentheses and casts around it. */
+export function wrapped(node: ts.Node): ts.Node {
+  return isWrapper(node.parent) ? wrapped(node.parent) : node;
+}
+
+export function hasModifier(node: ts.Node, kind: ts.ModifierSyntaxKind): boolean {
+  return ts.canHaveModifiers(node) && (ts.getModifiers(node)?.some((modifier) => modifier.kind === kind) ?? false);
+}
+
+export function isStatic(member: ts.Node): boolean {
+  return ts.isClassStaticBlockDeclaration(member) || hasModifier(member, ts.SyntaxKind.StaticKeyword);
+}
+
+/** Whether `node` only describes a value that is defined elsewhere. */
+export function isAmbient(node: ts.Node): boolean {
+  return node.getSourceFile().isDeclarationFile
+    || ts.findAncestor(node, (outer) => hasModifier(outer, ts.SyntaxKind.DeclareKeyword)) !== undefined;
+}
+
+/** Whether `node` vanishes when TypeScript becomes JavaScript. */
+export function isErased(node: ts.Node): boolean {
+  if (ts.isHeritageClause(node)) return node.token === ts.SyntaxKind.ImplementsKeyword;
+  if (ts.isExpressionWithTypeArguments(node)) return false;
+  return ts.isTypeNode(node) || ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node)
+    || ts.isTypeParameterDeclaration(node) || (ts.isFunctionLike(node) && !isFunctionNode(node))
+    || hasModifier(node, ts.SyntaxKind.DeclareKeyword) || hasModifier(node, ts.SyntaxKind.AbstractKeyword) && !ts.isClassLike(node);
+}
+
+/** Visits `node` and all below it that exists at run time, parents first. */
+export function walk(node: ts.Node, visit: (node: ts.Node) => void): void {
+  if (isErased(node) || ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) return;
+  visit(node);
+  ts.forEachChild(node, (child) => {
+    walk(child, visit);
+  });
+}
+
+/** Whether `node` mentions a variable, and does not declare one or name a property or label. */
+export function isReference(node: ts.Node): node is ts.Identifier {
+  if (!ts.isIdentifier(node)) return false;
+  if (ts.isShorthandPropertyAssignment(node.parent)) return true;
+  const { name, propertyName, label } = node.parent as { name?: ts.Node; propertyName?: ts.Node; label?: ts.Node };
+  return name !== node && propertyName !== node && label !== node;
+}
+
+export function isAssignmentOperator(kind: ts.SyntaxKind): boolean {
+  return kind >= ts.SyntaxKind.FirstAssignment && kind <= ts.SyntaxKind.LastAssignment;
+}
+
+export type Update = ts.PrefixUnaryExpression | ts.PostfixUnaryExpression;
+
+/** `++` or `--`. */
+export function isUpdate(node: ts.Node): node is Update {
+  if (!ts.isPrefixUnaryExpression(node) && !ts.isPostfixUnaryExpression(node)) return false;
+  return node.operator === ts.SyntaxKind.PlusPlusToken || node.operator === ts.SyntaxKind.MinusMinusToken;
+}
+
+/** The assignment, update or loop that writes to the expression `node`, if one does. */
+export function writerOf(node: ts.Node): ts.Node | undefined {
+  const target = wrapped(node);
+  const { parent } = target;
+  if (isUpdate(parent)) return parent;
+  if (ts.isBinaryExpression(parent)) {
+    return parent.left === target && isAssignmentOperator(parent.operatorToken.kind) ? parent : undefined;
+  }
+  if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) {
+    return parent.initializer === target ? parent : undefined;
+  }
+  const inPattern = ts.isArrayLiteralExpression(parent) || ts.isObjectLiteralExpression(parent)
+    || ts.isSpreadElement(parent) || ts.isSpreadAssignment(parent) || ts.isShorthandPropertyAssignment(parent)
+    || ts.isPropertyAssignment(parent);
+  return inPattern && writerOf(parent) !== undefined ? parent : undefined;
+}
+
+/** The parameters that take arguments: all but `this`. */
+export function valueParameters(node: ts.SignatureDeclaration): ts.ParameterDeclaration[] {
+  return node.parameters.filter((parameter) => !isThisParameter(parameter));
+}
+
+export function isThisParameter(parameter: ts.ParameterDeclaration): boolean {
+  return ts.isIdentifier(parameter.name) && parameter.name.text === "this";
+}
+
+export function baseExpression(node: ts.ClassLikeDeclaration): ts.Expression | undefined {
+  return node.heritageClauses?.find((clause) => clause.token === ts.SyntaxKind.ExtendsKeyword)?.types[0].expression;
+}
+
+export function constructorOf(node: ts.ClassLikeDeclaration): FunctionNode | undefined {
+  const constructors: ts.Node[] = node.members.filter(ts.isConstructorDeclaration);
+  return constructors.find(isFunctionNode);
+}
+
+/** The instance fields, in the order in which JavaScript defines them: parameter properties come first. */
+export function fieldsOf(node: ts.ClassLikeDeclaration): (ts.ParameterDeclaration | ts.PropertyDeclaration)[] {
+  const parameters = constructorOf(node)?.parameters.filter((each) => ts.isParameterPropertyDeclaration(each, each.parent));
+  const properties = node.members.filter(ts.isPropertyDeclaration).filter((each) => !isStatic(each) && !isErased(each));
+  return [...parameters ?? [], ...properties];
+}
+
+/** The text of a key that is not computed. */
+export function plainName(name: ts.Node): string | undefined {
+  if (ts.isMemberName(name) || ts.isStringLiteralLike(name)) return name.text;
+  return ts.isNumericLiteral(name) ? String(Number(name.text)) : undefined;
+}
+
+export function memberName(member: ts.NamedDeclaration): string {
+  const name = member.name && plainName(member.name);
+  return name ?? refuse(member, "a computed member name", "give the member a plain name");
+}
+
+export function isAccess(node: ts.Node): node is ts.AccessExpression {
+  return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
+}
