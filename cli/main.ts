@@ -5,6 +5,7 @@ import { ExitStatus, PlurixError } from "../host/errors.js";
 import { PACKAGE_VERSION } from "../host/paths.js";
 import { registerBoot } from "./boot.js";
 import { registerBuild } from "./build.js";
+import { registerCheck } from "./check.js";
 import { progress } from "./progress.js";
 import { registerRun } from "./run.js";
 import { registerValidate } from "./validate.js";
@@ -16,6 +17,7 @@ function createProgram(): Command {
     .version(PACKAGE_VERSION)
     .configureOutput({ outputError: (text, write) => write(text.replace(/^error:/, "plurix:")) })
     .exitOverride();
+  registerCheck(program);
   registerBuild(program);
   registerRun(program);
   registerBoot(program);

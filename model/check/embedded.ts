@@ -12,10 +12,12 @@ import { formatValue, type State } from "../tla/value.js";
 import { Liveness, type LivenessFinding } from "./liveness.js";
 import type { Model } from "./model.js";
 import { Action, Predicate } from "./query.js";
-import { ASSUMPTION, failed, type Failure, type OnProgress, type Result, type TraceStep } from "./result.js";
+import { ASSUMPTION, failed, type Failure, type OnProgress, passed, type Result, type TraceStep } from "./result.js";
 import { type Check, Search, type SearchPlan } from "./search.js";
 import { Symmetry } from "./symmetry.js";
 import { ValueTable } from "./tables.js";
+
+const MAX_SURVEYED_STATES = 1_000_000;
 
 const REFUSED_SECTIONS = {
   actionConstraints: "ACTION_CONSTRAINT",
@@ -29,9 +31,18 @@ export function checkEmbedded(model: Model, onProgress: OnProgress = () => {}): 
   return new Checker(model).check(onProgress);
 }
 
-/** Whether each action is taken, checking nothing. It stops as soon as all in `wanted` have been. */
-export function surveyActions(model: Model, wanted: (action: string) => boolean): Record<string, boolean> {
-  return new Checker(model).survey(wanted);
+/**
+ * TLC counts `\E m \in net : A(m) \/ B(m)` as one action. This tells A and B apart, where the embedded engine can.
+ * The verdict and the number of states stay TLC's.
+ */
+export function refineActions(model: Model, tlcResult: Result): Result {
+  if (tlcResult.distinctStates > MAX_SURVEYED_STATES) return tlcResult;
+  try {
+    return { ...tlcResult, actions: new Checker(model).survey(tlcResult.actions) };
+  } catch (error) {
+    if (error instanceof SpecError) return tlcResult;
+    throw error;
+  }
 }
 
 class Checker {
@@ -51,32 +62,26 @@ class Checker {
   }
 
   check(onProgress: OnProgress): Result {
-    const { config, variables } = this.system;
     const falseAssumption = this.checkAssumptions();
     if (falseAssumption !== undefined) return failed("embedded", 0, falseAssumption);
-    const isOnlyAssumptions = variables.length + config.invariants.length + config.properties.length === 0;
-    if (isOnlyAssumptions) return { engine: "embedded", ok: true, distinctStates: 0, actions: {} };
-
     const behaviour = this.system.behaviour();
     const liveness = new Liveness(this.system, this.values);
     const search = new Search({ ...this.barePlan(behaviour), ...this.checks(behaviour, liveness) });
     const report = (): true => (onProgress(search.distinctStates), true);
     const finding = search.run(report) ?? (liveness.isNeeded ? liveness.check(search, report) : undefined);
     if (finding !== undefined) return failed("embedded", search.distinctStates, this.explain(finding));
-    if (search.distinctStates === 0) {
-      const message = `${describePlace(behaviour.initAt)}: the model has no initial state, so nothing was checked`;
-      return failed("embedded", 0, { message, steps: [] });
-    }
-    return { engine: "embedded", ok: true, distinctStates: search.distinctStates, actions: coverage(behaviour, search) };
+    return passed("embedded", search.distinctStates, coverage(behaviour, search));
   }
 
-  survey(wanted: (action: string) => boolean): Record<string, boolean> {
+  /** Searches only until each action that TLC has not seen taken has been. */
+  survey(seenByTlc: Result["actions"]): Result["actions"] {
     const behaviour = this.system.behaviour();
+    const actions = actionsOf(behaviour.next);
+    if (Object.keys(seenByTlc).every((name) => actions.some((action) => action.name === name))) return seenByTlc;
     const search = new Search(this.barePlan(behaviour));
-    const awaited = actionsOf(behaviour.next).filter(({ name }) => wanted(name));
-    const finding = search.run(() => awaited.some((action) => !search.taken.has(action)));
-    if (finding?.error !== undefined) throw finding.error;
-    return Object.fromEntries(Object.entries(coverage(behaviour, search)).filter(([name]) => wanted(name)));
+    for (const action of actions) if (seenByTlc[action.name] === true) search.taken.add(action);
+    const finding = search.run(() => actions.some((action) => !search.taken.has(action)));
+    return finding === undefined ? coverage(behaviour, search) : seenByTlc;
   }
 
   private checkAssumptions(): Failure | undefined {

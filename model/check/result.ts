@@ -38,6 +38,11 @@ export interface Failure extends Counterexample {
   readonly message?: string;
 }
 
+export function passed(engine: Engine, distinctStates: number, actions: Result["actions"]): Result {
+  if (distinctStates > 0) return { engine, ok: true, distinctStates, actions };
+  return failed(engine, 0, { message: "The model has no initial state, so nothing was checked.", steps: [] });
+}
+
 export function failed(engine: Engine, distinctStates: number, failure: Failure): Result {
   const { violated, message } = failure;
   const headline = violated === DEADLOCK ? "Deadlock: no action is enabled in the last state." : `${violated} is violated.`;

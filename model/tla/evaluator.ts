@@ -8,13 +8,6 @@ import { constant, freeNames, isAtom, mapArgs, type Term } from "./term.js";
 import type { Value } from "./value.js";
 import { evaluateDefinition } from "./wasm.js";
 
-/** An error that tla-checker raised, such as the head of an empty sequence. It knows no place. */
-export class EvaluationError extends SpecError {
-  constructor(where: Place | string, readonly reason: string) {
-    super(where, reason);
-  }
-}
-
 export interface Program {
   /** The flat module. */
   readonly text: string;
@@ -50,7 +43,7 @@ export class Evaluator {
       if (outcome.ok) return outcome.json;
       const assertion = /^Assertion failed: (\d+)/.exec(outcome.error);
       if (assertion !== null) throw errors[Number(assertion[1])];
-      throw new EvaluationError(where, this.codec.explain(outcome.error));
+      throw new SpecError(where, this.codec.explain(outcome.error));
     };
     return { text, run };
   }

@@ -208,19 +208,6 @@ export function operatorArgument(argument: Expression, arity: number, scope: Sco
   return { kind: "expression", params, body, scope };
 }
 
-/** The body of a LET, or of the definition that `expression` applies, with the scope in which to read it. */
-export function unfold(
-  resolver: Resolver, expression: Expression, scope: Scope,
-): { body: Expression; scope: Scope } | undefined {
-  if (expression.kind === "let") return { body: expression.body, scope: letScope(expression.units, scope) };
-  if (expression.kind !== "apply" || expression.instance !== undefined) return undefined;
-  const meaning = resolver.meaningOf(expression.name, scope);
-  if (meaning.kind !== "definition" || meaning.isRecursive || meaning.definition.isFunction) return undefined;
-  const { params, body } = meaning.definition;
-  const args = params.map(({ name, arity }, i) => [name, operatorArgument(expression.args[i], arity, scope)] as const);
-  return { body, scope: new Scope(meaning.scope, new Map(args)) };
-}
-
 export function letScope(units: readonly Unit[], outer: Scope): Scope {
   const scope = new Scope(outer);
   for (const unit of units) {

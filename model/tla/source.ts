@@ -26,8 +26,12 @@ export function textAt(place: Place): string {
 
 /** A module or a model that is missing or malformed. */
 export class SpecError extends Error {
-  constructor(where: Place | string, message: string) {
-    super(`${typeof where === "string" ? where : describePlace(where)}: ${message}`);
+  readonly where: string;
+
+  constructor(place: Place | string, readonly reason: string) {
+    const where = typeof place === "string" ? place : describePlace(place);
+    super(`${where}: ${reason}`);
+    this.where = where;
     this.name = new.target.name;
   }
 }

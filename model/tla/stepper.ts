@@ -4,11 +4,11 @@ import { elaborate } from "./elaborate.js";
 import type { Program } from "./evaluator.js";
 import { parseExpression } from "./parser.js";
 import { readRows, row } from "./rows.js";
-import { arityOf, Scope, unfold } from "./scope.js";
-import { makeSource, type Place, SpecError, textAt } from "./source.js";
+import { arityOf, Scope } from "./scope.js";
+import { makeSource, type Place, SpecError } from "./source.js";
 import type { Spec } from "./spec.js";
 import { changesOf, incompleteness, successors } from "./successors.js";
-import { type Application, application, type Expression } from "./syntax.js";
+import { type Application, application } from "./syntax.js";
 import { System } from "./system.js";
 import { hasPrimes, named, type Term, variableName } from "./term.js";
 import type { State, Value } from "./value.js";
@@ -19,13 +19,6 @@ export interface Step {
   readonly args: Value[];
   /** Shares the values of unchanged variables with the state before. */
   readonly state: State;
-}
-
-export interface Guard {
-  readonly text: string;
-  readonly file: string;
-  readonly line: number;
-  readonly holds: boolean;
 }
 
 type Transition = (state: State, args: readonly Value[]) => Step[];
@@ -88,36 +81,6 @@ export class Stepper {
       return this.system.evaluator.compile(term, tree.at);
     });
     return this.system.evaluator.codec.fromText(this.run(program, state, Object.values(bindings)));
-  }
-
-  /**
-   * The conjuncts without primes of an action, and of the definitions that it is made of, in order.
-   * The list ends with the first that is false, because later ones may depend on it.
-   */
-  guards(state: State, action: string, args: readonly Value[] = []): Guard[] {
-    const { resolver, evaluator } = this.system;
-    const guards: Guard[] = [];
-    const test = (expression: Expression, scope: Scope): boolean | undefined => {
-      const term = elaborate(resolver, expression, { scope });
-      return hasPrimes(term) ? undefined : this.run(evaluator.compile(term, expression.at), state, args) === "true";
-    };
-    const visit = (expression: Expression, scope: Scope): boolean => {
-      const inner = unfold(resolver, expression, scope);
-      if (inner !== undefined) return visit(inner.body, inner.scope);
-      if (expression.kind === "apply") {
-        const { name, args: parts } = expression;
-        if (name === "/\\") return parts.every((part) => visit(part, scope));
-        const condition = name === "IF" ? test(parts[0], scope) : undefined;
-        if (condition !== undefined) return visit(parts[condition ? 1 : 2], scope);
-      }
-      const { at } = expression;
-      const holds = test(expression, scope);
-      if (holds !== undefined) guards.push({ text: textAt(at), file: at.source.file, line: at.line, holds });
-      return holds ?? true;
-    };
-    const call = this.call(action, args);
-    visit(call, this.scopeOf(args.map((_, index) => `#${index}`)));
-    return guards;
   }
 
   /** `action(#0, #1, ...)` */

@@ -1,0 +1,146 @@
+// Model checking as a whole job: picks the models and the engine, and checks two models at a time.
+import { readdirSync } from "node:fs";
+import { availableParallelism } from "node:os";
+import { join, resolve } from "node:path";
+import { boundsOf, loadModel, type Model } from "../model/check/model.js";
+import type { Engine, OnProgress, Result } from "../model/check/result.js";
+import { runInThread } from "../model/check/threads.js";
+import { downloadJar, findJar, findJava, type Release, TLC_RELEASE, ToolError } from "../model/check/tlc-jar.js";
+import { checkWithTlc } from "../model/check/tlc.js";
+import { SpecError } from "../model/tla/source.js";
+import { EnvironmentError, UsageError } from "./errors.js";
+import { cacheDirectory, PACKAGE_ROOT } from "./paths.js";
+import { type Progress, SILENT } from "./progress.js";
+
+const MODELS_AT_ONCE = 2;
+
+export interface CheckOptions {
+  /** .cfg files. With none, the project's quick models. */
+  readonly models?: readonly string[];
+  /** With no `models`: the project's large ones too. */
+  readonly all?: boolean;
+  /** The module that `models` go with. */
+  readonly spec?: string;
+  readonly engine?: Engine | "auto";
+  readonly progress?: Progress;
+  readonly signal?: AbortSignal;
+  /** The folder that holds quick/ and large/, if not the project's. */
+  readonly modelsDirectory?: string;
+  /** What the engine "tlc" downloads when it finds no jar. */
+  readonly release?: Release;
+}
+
+export interface ModelReport extends Omit<Result, "actions"> {
+  readonly model: string;
+  /** The model's constants, as TLA+ text. */
+  readonly bounds: Readonly<Record<string, string>>;
+}
+
+export interface CheckReport {
+  /** Every model passed and, if they are the project's, every action is taken in a quick one. */
+  readonly ok: boolean;
+  readonly models: readonly ModelReport[];
+  /** The actions that no model of their spec takes. A spec with a failed model is left out: its search is partial. */
+  readonly neverTaken: readonly string[];
+}
+
+interface Task {
+  readonly model: Model;
+  readonly countsActions: boolean;
+}
+
+type Runner = (task: Task, onProgress: OnProgress, signal: AbortSignal) => Promise<Result>;
+
+export async function check(options: CheckOptions = {}): Promise<CheckReport> {
+  try {
+    const tasks = tasksOf(options);
+    const results = await runAll(tasks, await chooseRunner(options, tasks.length), options);
+    const models = results.map(({ engine, ok, distinctStates, violated, explanation }, index) => {
+      const { model } = tasks[index];
+      return { model: model.name, engine, ok, distinctStates, violated, explanation, bounds: boundsOf(model) };
+    });
+    const neverTaken = actionsNeverTaken(tasks, results);
+    const ok = results.every((result) => result.ok) && (neverTaken.length === 0 || Boolean(options.models?.length));
+    return { ok, models, neverTaken };
+  } catch (error) {
+    if (error instanceof SpecError) throw new UsageError(error.message, { cause: error });
+    if (error instanceof ToolError) throw new EnvironmentError(error.message, { cause: error });
+    throw error;
+  }
+}
+
+function tasksOf({ models = [], all = false, spec, modelsDirectory }: CheckOptions): Task[] {
+  if (models.length > 0) {
+    if (all) throw new UsageError("--all checks the project's own models; leave it out, or name no model");
+    const module = models.find((file) => file.endsWith(".tla"));
+    if (module !== undefined) throw new UsageError(`${module} is a module; name the .cfg file of its model`);
+    return models.map((file) => ({ model: loadModel(file, { specFile: spec }), countsActions: true }));
+  }
+  if (spec !== undefined) throw new UsageError("--spec needs a model: plurix check MODEL.cfg --spec MODULE.tla");
+  return (all ? ["quick", "large"] : ["quick"]).flatMap((size) => {
+    const folder = join(modelsDirectory ?? join(PACKAGE_ROOT, "spec", "models"), size);
+    const files = readdirSync(folder).filter((file) => file.endsWith(".cfg")).sort();
+    return files.map((file) => ({ model: loadModel(join(folder, file)), countsActions: size === "quick" }));
+  });
+}
+
+async function chooseRunner(options: CheckOptions, modelCount: number): Promise<Runner> {
+  const { engine = "auto", release = TLC_RELEASE, progress = SILENT } = options;
+  const embedded: Runner = ({ model }, onProgress, signal) => runInThread({ model }, onProgress, signal);
+  const found = findJar(cacheDirectory(), release);
+  if (engine === "embedded" || (engine === "auto" && found === undefined)) return embedded;
+  const java = findJava();
+  if (java === undefined) {
+    if (engine === "auto") return embedded;
+    throw new EnvironmentError("TLC needs Java, and `java` does not run; install it, or use --engine embedded");
+  }
+  if (found === undefined && process.env.TLA2TOOLS_JAR) {
+    throw new EnvironmentError(`TLA2TOOLS_JAR names ${process.env.TLA2TOOLS_JAR}, which does not exist`);
+  }
+  if (found === undefined) progress.note(`downloading TLC ${release.version} from ${release.url}`);
+  const jar = found ?? (await downloadJar(cacheDirectory(), release));
+  const workers = Math.max(1, Math.floor(availableParallelism() / Math.min(modelCount, MODELS_AT_ONCE)));
+  return async ({ model, countsActions }, onProgress, signal) => {
+    const tlcResult = await checkWithTlc(model, { java, jar, workers, countsActions, onProgress, signal });
+    return tlcResult.ok && countsActions ? runInThread({ model, tlcResult }, onProgress, signal) : tlcResult;
+  };
+}
+
+/** An error in one model stops the others. */
+async function runAll(tasks: readonly Task[], run: Runner, options: CheckOptions): Promise<Result[]> {
+  const { progress = SILENT } = options;
+  const stopper = new AbortController();
+  const signal = AbortSignal.any([stopper.signal, ...(options.signal === undefined ? [] : [options.signal])]);
+  const results: Result[] = [];
+  const running = new Map<Task, number>();
+  const waiting = [...tasks.entries()];
+  const show = (task: Task, distinctStates: number): void => {
+    running.set(task, distinctStates);
+    const counts = [...running].map(([{ model }, count]) => `${model.name} (${count.toLocaleString("en")} states)`);
+    const done = tasks.length - waiting.length - running.size;
+    progress.status(`checking ${counts.join(" and ")}; ${done} of ${tasks.length} models done`);
+  };
+  const work = async (): Promise<void> => {
+    for (let next = waiting.shift(); next !== undefined; next = waiting.shift()) {
+      const [index, task] = next;
+      signal.throwIfAborted();
+      show(task, 0);
+      results[index] = await run(task, (distinctStates) => show(task, distinctStates), signal);
+      running.delete(task);
+    }
+  };
+  const lanes = Array.from({ length: MODELS_AT_ONCE }, () => work().catch((error: unknown) => stopper.abort(error)));
+  await Promise.all(lanes);
+  signal.throwIfAborted();
+  return results;
+}
+
+function actionsNeverTaken(tasks: readonly Task[], results: readonly Result[]): string[] {
+  const specOf = ({ model }: Task): string => resolve(model.specFile);
+  return [...new Set(tasks.map(specOf))].flatMap((spec) => {
+    const own = results.filter((_, index) => tasks[index].countsActions && specOf(tasks[index]) === spec);
+    if (!own.every((result) => result.ok)) return [];
+    const names = new Set(own.flatMap((result) => Object.keys(result.actions)));
+    return [...names].filter((name) => !own.some((result) => result.actions[name] === true));
+  });
+}
