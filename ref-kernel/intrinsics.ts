@@ -61,6 +61,8 @@ export function enableInterrupts(): void { needsHardware("enableInterrupts"); }
 export function disableInterrupts(): void { needsHardware("disableInterrupts"); }
 /** `sti; hlt; cli`: sleeps until an interrupt has been handled, and cannot miss one. */
 export function waitForInterrupt(): void { needsHardware("waitForInterrupt"); }
+/** `hlt`. With interrupts off, it never ends. */
+export function halt(): void { needsHardware("halt"); }
 /** `mfence`. */
 export function memoryFence(): void { needsHardware("memoryFence"); }
 
