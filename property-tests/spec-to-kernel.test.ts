@@ -35,7 +35,7 @@ function stepperFor(nodeCount: number, pageCount: number) {
   const upTo = (count: number) => `{${Array.from({ length: count }, (_, index) => index + 1).join(", ")}}`;
   const config = `INIT Init NEXT Next
     CONSTANTS Nodes = ${upTo(nodeCount)} Writers = ${upTo(nodeCount)} Pages = ${upTo(pageCount)}
-    MaxCommits = 40 MaxTurns = 1000 MaxLosses = 1000 MayGiveUp = TRUE`;
+    OwnPageOnly = FALSE MaxCommits = 40 MaxTurns = 1000 MaxLosses = 1000 MayGiveUp = TRUE`;
   if (!steppers.has(config)) steppers.set(config, new Stepper(loadSpec(specFile("Model")), config));
   return steppers.get(config)!;
 }

@@ -5,6 +5,7 @@ EXTENDS Protocol
 
 CONSTANTS
     Writers,     \* the nodes that may write and claim the token
+    OwnPageOnly, \* whether node n writes only page n
     MaxCommits,  \* commits that take the token
     MaxTurns,    \* times that one node may ask for the token
     MaxLosses,   \* a message that is never delivered costs none of these
@@ -17,7 +18,7 @@ Promised == stored + Cardinality({n \in Nodes : claim[n] \/ Unstored(n)})
 Fresh(n) == [p \in Writes(n) |-> latest[n] + 1]
 
 DoRead(n, p) == Read(n, p, copy[n][p])
-DoWrite(n, p) == n \in Writers /\ Write(n, p)
+DoWrite(n, p) == n \in Writers /\ (OwnPageOnly => p = n) /\ Write(n, p)
 DoCommit(n) == Commit(n, Fresh(n))
 DoAbort(n) == MayGiveUp /\ Abort(n)
 DoClaim(n) == n \in Writers /\ Promised < MaxCommits /\ (token[n] = "none" => turn[n] < MaxTurns) /\ Claim(n)
