@@ -38,8 +38,6 @@ export interface Unit {
   readonly name: string;
   readonly sections: Readonly<Record<SectionName, Section>>;
   readonly symbols: readonly UnitSymbol[];
-  /** Any JSON that the unit's maker wants to find again. The linker ignores it. */
-  readonly metadata?: unknown;
 }
 
 /** Builds one named piece of data, little-endian and aligned to 8 bytes. */
@@ -138,7 +136,7 @@ function mapSections<From, To>(
 type StoredSection = Omit<Section, "bytes"> & { readonly bytes: string };
 type StoredUnit = Omit<Unit, "sections"> & { readonly sections: Record<SectionName, StoredSection> };
 
-/** JSON, the same for equal units. */
+/** JSON, the same for equal units. Fields that a subtype of Unit adds are kept, if they are JSON too. */
 export function serializeUnit(unit: Unit): string {
   const store = (section: Section): StoredSection =>
     ({ ...section, bytes: Buffer.from(section.bytes).toString("base64") });

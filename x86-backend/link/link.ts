@@ -102,7 +102,7 @@ function relocate(piece: Piece, symbols: ReadonlyMap<string, number>): void {
     const value = target + addend - (kind === "relative32" ? segment.address + offset : 0);
     if (kind === "absolute64") view.setBigInt64(offset, BigInt(value), true);
     else if (value >= -ADDRESS32_LIMIT && value < ADDRESS32_LIMIT) view.setInt32(offset, value, true);
-    else throw new Error(`cannot link: "${symbol}" is beyond the 2 GiB that ${describeUser(piece, relocation)} reaches`);
+    else throw new Error(`cannot link: ${describeUser(piece, relocation)} cannot reach "${symbol}" with 32 bits`);
   }
 }
 

@@ -1,9 +1,9 @@
 // Rules for bools. A test is repeated at each branch, guard or select that needs it, and so lives in the flags.
+import { STACK_LIMIT } from "../../ref-kernel/address-map.js";
 import { BOX_OFFSET } from "../ir/bits.js";
 import { isLiteral, type Value } from "../ir/ir.js";
 import { type Condition, MIRRORED } from "../ir/operations.js";
 import { FLOAT_SCRATCH, SCRATCH } from "../regalloc/machine.js";
-import { STACK_LIMIT } from "../../ref-kernel/address-map.js";
 import type { Label } from "../x86/code-buffer.js";
 import { at, Flags, opposite, RSP } from "../x86/operands.js";
 import type { Output } from "./output.js";
@@ -85,7 +85,8 @@ export function selectTest(selection: Selection, condition: Value): Test {
     case "not": return negate(selectTest(selection, first));
     case "compare": return (first.type === "float" ? compareFloats : compareIntegers)(selection, condition);
     case "isInt": return testIsInt(selection, first);
-    case "isStackLow": return { flags: Flags.Below, setFlags: (out) => out.arithmetic("cmp", 64, RSP, at(STACK_LIMIT)) };
+    case "isStackLow":
+      return { flags: Flags.Below, setFlags: (out) => out.arithmetic("cmp", 64, RSP, at(STACK_LIMIT)) };
     case "isNumber": {
       const boxed = selection.use(first);
       const setFlags: Emit = (out) => out.arithmetic("cmp", 64, boxed.gpr, out.constant(BOX_OFFSET));
