@@ -7,7 +7,9 @@ import { type Place, SpecError, UnsupportedError } from "../tla/source.js";
 import { changesOf, incompleteness, successors } from "../tla/successors.js";
 import type { Definition } from "../tla/syntax.js";
 import type { System } from "../tla/system.js";
-import { bind, bound, constant, mentions, named, op, type Term, variableName } from "../tla/term.js";
+import {
+  bind, bound, constant, freshName, isOp, mapArgs, MAPPING, mentions, named, op, type Term, variableName,
+} from "../tla/term.js";
 import { TupleTable, type ValueTable } from "./tables.js";
 
 /** The numbers of a state's values. For a step, those of the next state follow. */
@@ -26,7 +28,7 @@ export class ItemError extends Error {
   }
 }
 
-/** Each row of an item's results is read into an `Answer`. */
+/** Each row of an item's results is read into an `Answer`. An item has values for `leadingNames` before its own. */
 class Query<Answer> {
   /** The positions in a tuple that the term reads. */
   private readonly slots: number[] = [];
@@ -37,8 +39,10 @@ class Query<Answer> {
   constructor(
     system: System, private readonly values: ValueTable, term: Term, at: Place,
     private readonly read: (tag: number, texts: string[]) => Answer,
+    leadingNames: readonly string[] = [],
   ) {
-    const names = [false, true].flatMap((primed) => system.variables.map((_, index) => variableName(index, primed)));
+    const variables = [false, true].flatMap((primed) => system.variables.map((_, i) => variableName(i, primed)));
+    const names = [...leadingNames, ...variables];
     names.forEach((name, slot) => mentions(term, name) && this.slots.push(slot));
     const perItem = bind("function", op("DOMAIN", named(ITEMS)), (index) =>
       bind("eager", op("f[x]", named(ITEMS), index), (item) =>
@@ -101,16 +105,48 @@ class Query<Answer> {
   }
 }
 
-/** A Boolean over a state or a step. */
+/**
+ * A Boolean over a state or a step. A refinement mapping in it is evaluated first, like further variables: once for
+ * each state and not for each mention, and many steps are then the same step of the abstract spec.
+ */
 export class Predicate {
-  private readonly query: Query<true>;
+  private readonly mappings: Query<number>[];
+  private readonly mapped: Query<true>;
+  private readonly compileWhole: () => Query<true>;
+  private whole?: Query<true>;
 
   constructor(system: System, values: ValueTable, term: Term, at: Place) {
-    this.query = new Query(system, values, op("IF", term, row(ITEM + 1), constant(0)), at, () => true);
+    const names = new Map<Term, string>();
+    const withNames = (part: Term): Term => {
+      if (!isOp(part, MAPPING)) return mapArgs(part, withNames);
+      if (!names.has(part)) names.set(part, freshName());
+      return named(names.get(part) as string);
+    };
+    const compile = (test: Term, leadingNames?: string[]): Query<true> =>
+      new Query(system, values, op("IF", test, row(ITEM + 1), constant(0)), at, () => true, leadingNames);
+    this.mapped = compile(withNames(term), [...names.values()]);
+    this.mappings = [...names.keys()].map(
+      (mapping) => new Query(system, values, row(ITEM + 1, mapping), at, (_, [text]) => values.add(text)),
+    );
+    this.compileWhole = () => compile(term);
   }
 
   test(items: readonly Tuple[]): boolean[] {
-    return this.query.run(items).map((rows) => rows.length > 0);
+    return this.run(items).map((rows) => rows.length > 0);
+  }
+
+  private run(items: readonly Tuple[]): true[][] {
+    if (this.whole !== undefined) return this.whole.run(items);
+    if (this.mappings.length === 0) return this.mapped.run(items);
+    try {
+      const images = this.mappings.map((mapping) => mapping.run(items));
+      return this.mapped.run(items.map((item, index) => images.map((image) => image[index][0]).concat(item)));
+    } catch (error) {
+      if (!(error instanceof ItemError)) throw error;
+      // A mapping may be undefined in states where the predicate does not read it.
+      this.whole = this.compileWhole();
+      return this.whole.run(items);
+    }
   }
 }
 

@@ -2,7 +2,7 @@
 // Each rewrite names the difference that it bridges. semantics.test.ts holds both to TLC's answers.
 import { type Place, SpecError, UnsupportedError } from "./source.js";
 import {
-  bind, bodyWith, bound, constant, FALSE, failure, freshName, mapArgs, named, op, refusal, share, type Term,
+  bind, bodyWith, bound, constant, FALSE, failure, freshName, mapArgs, MAPPING, named, op, refusal, share, type Term,
   type TermOf, TRUE,
 } from "./term.js";
 
@@ -185,6 +185,7 @@ function operation({ op: name, args }: TermOf<"op">, at: Place | string): Term {
       return bind("eager", a, () => b);
     case "PrintT":
       return bind("eager", a, () => TRUE);
+    case MAPPING:
     case "TLCEval":
       return a;
   }

@@ -6,7 +6,7 @@ import { enabled } from "./successors.js";
 import type { Application, Binding, Bound, Declaration, Except, Expression, Let } from "./syntax.js";
 import {
   bind, bound, constant, FALSE, failure, freeNames, freshName, INFINITE, isAtom, isOp, isPrimedName,
-  named, op, refusal, share, TEMPORAL, type Term, TRUE, variableName,
+  isVariableName, MAPPING, named, op, refusal, share, TEMPORAL, type Term, TRUE, variableName,
 } from "./term.js";
 
 /** Deeper than this, inlining is taken never to end. */
@@ -50,6 +50,10 @@ function isTupleOfAtoms(term: Term): boolean {
   return isAtom(term) || (isOp(term, "<<>>") && term.args.every(isTupleOfAtoms));
 }
 
+function isWorthSharing(term: Term): boolean {
+  return !isTupleOfAtoms(term) && !isOp(term, ...SYMBOLIC_SETS);
+}
+
 /** Takes tuples apart, so that each variable of an UNCHANGED is an assignment. */
 function equate(after: Term, before: Term): Term {
   if (!isOp(after, "<<>>") || !isOp(before, "<<>>")) return op("=", after, before);
@@ -71,6 +75,9 @@ export function elaborate(resolver: Resolver, expression: Expression, options: E
 }
 
 class Elaborator {
+  /** Unprimed and primed. */
+  private readonly mappings = [new Map<Meaning, Term>(), new Map<Meaning, Term>()];
+
   constructor(private readonly resolver: Resolver, private readonly namesActions: boolean) {}
 
   term(expression: Expression, context: Context): Term {
@@ -124,6 +131,7 @@ class Elaborator {
       case "builtin":
         return this.builtin(meaning.name, call, context);
       case "expression":
+        if (meaning.params.length === 0) return this.substitution(meaning, deeper);
         return this.term(meaning.body, {
           ...deeper,
           scope: this.pass(meaning.params, args, meaning.scope, context, shared),
@@ -134,6 +142,19 @@ class Elaborator {
       case "instance":
         throw new SpecError(at, `${call.name} has no value here`);
     }
+  }
+
+  /** The `e` of `INSTANCE M WITH x <- e`. If it is a state function, all its uses are one and the same term. */
+  private substitution(meaning: Extract<Meaning, { kind: "expression" }>, context: Context): Term {
+    const mappings = this.mappings[Number(context.mode.primed)];
+    const known = mappings.get(meaning);
+    if (known !== undefined) return known;
+    const term = this.term(meaning.body, { ...context, scope: meaning.scope });
+    const names = [...freeNames(term)];
+    if (names.length === 0 || !names.every(isVariableName) || !isWorthSharing(term)) return term;
+    const mapping = op(MAPPING, term);
+    mappings.set(meaning, mapping);
+    return mapping;
   }
 
   private definition(meaning: DefinitionMeaning, call: Application, context: Context, shared: Shared): Term {
@@ -171,7 +192,7 @@ class Elaborator {
     const known = new Map<Mode, Term>();
     const force = (mode: Mode): Term => {
       let term = known.get(mode) ?? this.term(expression, { ...context, mode, namesActions: false });
-      if (isData(term) && !isTupleOfAtoms(term) && !isOp(term, ...SYMBOLIC_SETS)) {
+      if (isData(term) && isWorthSharing(term)) {
         const name = freshName();
         shared.push([name, term]);
         term = named(name);

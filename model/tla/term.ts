@@ -30,6 +30,9 @@ export const TEMPORAL = "#temporal";
 export const INFINITE = "#infinite";
 export const NAMED_ACTION = "#action";
 
+/** An operation that only marks its argument as part of a refinement mapping. */
+export const MAPPING = "mapping";
+
 const MARKS: Readonly<Record<string, string>> = {
   "[]": TEMPORAL, "<>": TEMPORAL, "~>": TEMPORAL, WF_: TEMPORAL, SF_: TEMPORAL,
   Nat: INFINITE, Int: INFINITE, STRING: INFINITE, Seq: INFINITE,
