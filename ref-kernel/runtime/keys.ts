@@ -2,10 +2,10 @@
 import type { int } from "../int.js";
 import { truncate } from "../intrinsics.js";
 import { Kind } from "../layout.js";
-import { isNullish, kindOf, toText } from "./conversions.js";
+import { isNullish, isPrimitive, kindOf, toText } from "./conversions.js";
 import { hasElement, MAX_ARRAY_LENGTH } from "./elements.js";
 import { unsupported } from "./errors.js";
-import { type Descriptor, descriptorOf, type Sequence } from "./heap.js";
+import { type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
 import { gainedBy, hasLength, isField, isInitialized, showsFields } from "./properties.js";
 import { mergeSort } from "./sort.js";
 import { unitAt } from "./text.js";
@@ -41,6 +41,20 @@ export function checkIsObject(value: unknown): void {
   if (kindOf(value) === Kind.Error) unsupported("asking for an error's own properties");
 }
 
+function isKey(object: unknown, member: Member): boolean {
+  return showsFields(kindOf(object)) && isField(member) && !member.hidden && isInitialized(object, member);
+}
+
+export function initializedFieldCount(object: unknown): int {
+  let count: int = 0;
+  for (let level: Descriptor | undefined = descriptorOf(object); level !== undefined; level = level.parent) {
+    for (const member of level.members) {
+      if (isKey(object, member)) count++;
+    }
+  }
+  return count;
+}
+
 function declaredKeysOf(object: unknown): string[] {
   const levels: Descriptor[] = [];
   for (let level: Descriptor | undefined = descriptorOf(object); level !== undefined; level = level.parent) {
@@ -48,13 +62,8 @@ function declaredKeysOf(object: unknown): string[] {
   }
   const keys: string[] = [];
   for (const level of levels.reverse()) {
-    // A literal's methods and accessors are its own, and a class's are its prototype's.
-    const isLiteral = level.name.length === 0;
     for (const member of level.members) {
-      if (member.hidden) continue;
-      if (isField(member) ? isInitialized(object, member) : isLiteral && !keys.includes(member.name)) {
-        keys.push(member.name);
-      }
+      if (isKey(object, member)) keys.push(member.name);
     }
   }
   return keys;
@@ -67,9 +76,13 @@ function precedesAsKey(later: unknown, earlier: unknown): boolean {
 
 /** The own keys other than a list's indices: integers ascending, then the rest as they were added. */
 export function namedKeysOf(object: unknown): string[] {
-  const declared: string[] = showsFields(kindOf(object)) ? declaredKeysOf(object) : [];
+  if (isPrimitive(object)) return [];
+  const keys = declaredKeysOf(object);
   const gained = gainedBy(object);
-  return mergeSort(gained === undefined ? declared : declared.concat(gained.names), precedesAsKey) as string[];
+  for (let i: int = 0; gained !== undefined && i < gained.names.length; i++) {
+    keys.splice(gained.fieldsBefore[i] + i, 0, gained.names[i]);
+  }
+  return mergeSort(keys, precedesAsKey) as string[];
 }
 
 /** What `for...in` visits. */

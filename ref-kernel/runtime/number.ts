@@ -87,7 +87,7 @@ export class NumberObject {
 
   toString(radix: unknown): string {
     if (radix === undefined) return toText(numberOf(this));
-    return printInRadix(numberOf(this), argumentBetween(radix, 2, MAX_RADIX, "toString() radix"));
+    return printInRadix(numberOf(this), argumentBetween(radix, 2, MAX_RADIX, "toString() radix argument"));
   }
 
   toFixed(places: unknown): string {

@@ -3,6 +3,7 @@ import type { int } from "../int.js";
 import { descriptorFor } from "../intrinsics.js";
 import { Kind } from "../layout.js";
 import { isSameWord, kindOf, toText } from "./conversions.js";
+import { isListKind } from "./elements.js";
 import { unsupported } from "./errors.js";
 import { type Descriptor, descriptorOf } from "./heap.js";
 import { checkIsObject, classNameOf, keysOf } from "./keys.js";
@@ -61,8 +62,32 @@ export class RootObject {
   }
 }
 
-export function inheritedByAll(name: string): unknown {
-  if (name === "constructor" || name === "__proto__") unsupported(`the property "${name}"`);
+// What Node has and the library lacks. The compiler refuses these by type, but a cast or a key gets past it.
+const MISSING_FROM_ALL = " constructor __proto__ isPrototypeOf propertyIsEnumerable toLocaleString ";
+const MISSING_FROM_LISTS = " entries keys values toReversed toSorted toSpliced with ";
+const MISSING_FROM_STRINGS =
+  " isWellFormed localeCompare match matchAll normalize search toLocaleLowerCase toLocaleUpperCase toWellFormed ";
+const MISSING_FROM_FUNCTIONS = " apply bind call length prototype ";
+const MISSING_FROM_ERRORS = " stack ";
+
+function isAmong(words: string, name: string): boolean {
+  if (name.length === 0 || name.includes(" ")) return false;
+  for (let at: int = words.indexOf(name); at > 0; at = words.indexOf(name, at + 1)) {
+    if (words[at - 1] === " " && words[at + name.length] === " ") return true;
+  }
+  return false;
+}
+
+function missingFrom(kind: int): string {
+  if (kind === Kind.String) return MISSING_FROM_STRINGS;
+  if (kind === Kind.Function) return MISSING_FROM_FUNCTIONS;
+  if (kind === Kind.Error) return MISSING_FROM_ERRORS;
+  return isListKind(kind) ? MISSING_FROM_LISTS : "";
+}
+
+/** The last step of a look-up on a value of this kind. */
+export function inheritedProperty(kind: int, name: string): unknown {
+  if (isAmong(MISSING_FROM_ALL, name) || isAmong(missingFrom(kind), name)) unsupported(`the property "${name}"`);
   for (const member of (descriptorFor(RootObject) as Descriptor).members) {
     if (member.name === name) return member.method;
   }
@@ -73,5 +98,5 @@ export function inheritedByAll(name: string): unknown {
 export function hasOwnText(object: unknown): boolean {
   if (kindOf(object) !== Kind.Object) return false;
   const method = getProperty(object, "toString", NO_CACHE);
-  return kindOf(method) === Kind.Function && method !== inheritedByAll("toString");
+  return kindOf(method) === Kind.Function && method !== inheritedProperty(Kind.Object, "toString");
 }

@@ -19,10 +19,10 @@ import { isNullish, isPrimitive, kindOf, toText } from "./conversions.js";
 import { hasElement, isListKind, isTypedKind, readElement, resize, writeElement } from "./elements.js";
 import { throwNotCallable, unsupported } from "./errors.js";
 import { type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
-import { checkIsObject, indexOfKey, NO_INDEX } from "./keys.js";
+import { checkIsObject, indexOfKey, initializedFieldCount, NO_INDEX } from "./keys.js";
 import { BooleanObject, NumberObject } from "./number.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
-import { inheritedByAll } from "./object.js";
+import { inheritedProperty } from "./object.js";
 import { PropertyTable } from "./property-table.js";
 import { textEquals, textOfUnit, unitAt } from "./text.js";
 
@@ -112,13 +112,9 @@ export function getProperty(object: unknown, name: string, cache: int): unknown 
   if (member !== undefined) return readMember(object, member, cache);
   const gained = gainedBy(object);
   if (gained !== undefined && gained.has(name)) return gained.get(name);
-  if (descriptor.kind === Kind.Function) {
-    if (textEquals(name, "name")) return descriptor.name;
-    if (textEquals(name, "length")) unsupported("the length of a function");
-  }
-  if (descriptor.kind === Kind.Error && textEquals(name, "stack")) unsupported("the stack of an error");
+  if (descriptor.kind === Kind.Function && textEquals(name, "name")) return descriptor.name;
   if (hasLength(descriptor.kind) && indexOfKey(name) !== NO_INDEX) return getElement(object, indexOfKey(name));
-  return inheritedByAll(name);
+  return inheritedProperty(descriptor.kind, name);
 }
 
 /** The closure to call for `object.name(...)`. */
@@ -161,7 +157,7 @@ function gain(object: unknown, name: string, value: unknown): void {
   if (textEquals(name, "__proto__")) unsupported(`the property "${name}"`);
   const gained = gainedBy(object) ?? new PropertyTable();
   storeValue(addressOf(object) + GAINED_OFFSET, gained);
-  gained.set(name, value);
+  gained.set(name, value, initializedFieldCount(object));
 }
 
 export function setProperty(object: unknown, name: string, value: unknown, cache: int): void {
@@ -216,14 +212,14 @@ export function hasProperty(object: unknown, key: unknown): boolean {
   if (hasLength(descriptor.kind) && textEquals(name, "length")) return true;
   const member = findMember(descriptor, name, MemberKind.Getter);
   if (member !== undefined) return !isField(member) || isInitialized(object, member);
-  if (descriptor.kind === Kind.Error && textEquals(name, "stack")) return true;
+  if (descriptor.kind === Kind.Function && textEquals(name, "name")) return true;
   const gained = gainedBy(object);
   if (gained !== undefined && gained.has(name)) return true;
   if (hasLength(descriptor.kind) && hasElement(object as Sequence, indexOfKey(name))) return true;
-  return textEquals(name, "constructor") || inheritedByAll(name) !== undefined;
+  return inheritedProperty(descriptor.kind, name) !== undefined;
 }
 
-/** Whether the object has this as a field, an element, a gained property or a member of its literal. */
+/** Whether the object has this as a field, an element or a gained property. */
 export function isOwnProperty(object: unknown, name: string): boolean {
   checkIsObject(object);
   const descriptor = classOf(object);
@@ -231,7 +227,7 @@ export function isOwnProperty(object: unknown, name: string): boolean {
   const index: int = hasLength(descriptor.kind) ? indexOfKey(name) : NO_INDEX;
   if (index !== NO_INDEX) return hasElement(object as Sequence, index);
   const member = findMember(descriptor, name, MemberKind.Getter);
-  if (member !== undefined) return isField(member) ? isInitialized(object, member) : descriptor.name.length === 0;
+  if (member !== undefined) return isField(member) && isInitialized(object, member);
   const gained = gainedBy(object);
   return gained !== undefined && gained.has(name);
 }
@@ -243,13 +239,4 @@ export function isInstance(value: unknown, descriptor: Descriptor): boolean {
     if (level === descriptor) return true;
   }
   return false;
-}
-
-/** For an own accessor, the word that the console shows in place of a value. Otherwise empty. */
-export function accessorLabel(object: unknown, name: string): string {
-  const reader = findMember(descriptorOf(object), name, MemberKind.Getter);
-  const writer = findMember(descriptorOf(object), name, MemberKind.Setter);
-  if (reader === undefined || writer === undefined) return "";
-  if (reader.kind === MemberKind.Getter) return writer.kind === MemberKind.Setter ? "Getter/Setter" : "Getter";
-  return reader.kind === MemberKind.Setter ? "Setter" : "";
 }

@@ -18,6 +18,8 @@ function hashOf(name: string): int {
 
 export class PropertyTable {
   readonly names: string[] = [];
+  /** For each name, how many declared fields the object had by then. An heir's fields can come later. */
+  readonly fieldsBefore: int[] = [];
   private readonly values: unknown[] = [];
   /** FREE, or one more than an index of `names`. Probed linearly, and at most half full. */
   private buckets = new Int32Array(FIRST_BUCKET_COUNT);
@@ -31,7 +33,7 @@ export class PropertyTable {
     return entry === FREE ? undefined : this.values[entry - 1];
   }
 
-  set(name: string, value: unknown): void {
+  set(name: string, value: unknown, fieldCount: int): void {
     const bucket: int = this.bucketOf(name);
     const entry: int = this.buckets[bucket];
     if (entry !== FREE) {
@@ -39,6 +41,7 @@ export class PropertyTable {
       return;
     }
     this.names.push(name);
+    this.fieldsBefore.push(fieldCount);
     this.values.push(value);
     this.buckets[bucket] = this.names.length;
     if (this.names.length * 2 > this.buckets.length) this.grow();

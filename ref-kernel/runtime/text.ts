@@ -1,8 +1,8 @@
 // The operations on strings that touch their UTF-16 units directly. A string's units never change.
 import type { int } from "../int.js";
 import { descriptorFor, divide, load16, store16 } from "../intrinsics.js";
-import { allocate, allocateBytes, allocateWithTail, Bytes, type Descriptor, type Sequence, tailOf } from "./heap.js";
 import { SEQUENCE_BYTES } from "../layout.js";
+import { allocate, allocateBytes, allocateWithTail, Bytes, type Descriptor, type Sequence, tailOf } from "./heap.js";
 import { moveBytes, repeatBytes } from "./memory.js";
 import { StringObject } from "./string.js";
 
@@ -11,6 +11,7 @@ const UNIT_BYTES: int = 2;
 const MAX_LENGTH: int = 536_870_888;
 /** From this length on, a result shares its units with another string where it can. */
 const SHARED_LENGTH: int = 64;
+const ASCII_COUNT: int = 0x80;
 const DIGIT_ZERO: int = 0x30;
 const MINUS: int = 0x2d;
 
@@ -59,10 +60,18 @@ function sharedText(owner: object, data: int, length: int): string {
   return text as unknown as string;
 }
 
-export function textOfUnit(unit: int): string {
+function newTextOfUnit(unit: int): string {
   const text = newText(1);
   setUnit(text, 0, unit);
   return text;
+}
+
+/** Made at boot and never changed, so that walking over ASCII text allocates nothing. */
+const ASCII_TEXTS: string[] = [];
+for (let unit: int = 0; unit < ASCII_COUNT; unit++) ASCII_TEXTS.push(newTextOfUnit(unit));
+
+export function textOfUnit(unit: int): string {
+  return unit < ASCII_COUNT ? ASCII_TEXTS[unit] : newTextOfUnit(unit);
 }
 
 /** In decimal, with one allocation. */
@@ -123,6 +132,7 @@ export function sliceText(text: string, start: int, end: int): string {
   const length: int = end - start;
   if (length <= 0) return "";
   if (length === text.length) return text;
+  if (length === 1) return textOfUnit(unitAt(text, start));
   const data: int = addressOfUnit(text, start);
   if (length >= SHARED_LENGTH) return sharedText(fieldsOf(text).owner ?? fieldsOf(text), data, length);
   const slice = newText(length);

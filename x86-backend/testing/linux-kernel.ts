@@ -7,6 +7,7 @@ import {
 } from "../../ref-kernel/intrinsics.js";
 import { installServices, type Services } from "../../ref-kernel/runtime/services.js";
 import { combineUnits, FIRST_ASTRAL, isSurrogate } from "../../ref-kernel/runtime/unicode.js";
+import { checkHeap } from "./heap-check.js";
 import { ARENA_BASE, ARENA_BYTES, BUFFER_BASE, BUFFER_BYTES, POOL_BASE, POOL_BYTES } from "./linux-map.js";
 
 const SYS_WRITE: int = 1;
@@ -80,5 +81,6 @@ export function start(): void {
   store64(ALLOCATION_LIMIT, load64(ALLOCATION_TOP));
   syscall(SYS_MPROTECT, ARENA_BASE, ARENA_BYTES, PROT_READ, 0, 0, 0);
   callAddress(symbolAddress("program.init"), 0, 0);
+  checkHeap(POOL_BASE, load64(ALLOCATION_TOP));
   exit(0);
 }

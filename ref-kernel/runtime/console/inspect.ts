@@ -6,7 +6,7 @@ import { hasElement, isListKind, readElement } from "../elements.js";
 import { unsupported } from "../errors.js";
 import { descriptorOf, type Sequence } from "../heap.js";
 import { classNameOf, namedKeysOf } from "../keys.js";
-import { accessorLabel, getElement } from "../properties.js";
+import { getElement } from "../properties.js";
 import { inColumns, LINE_WIDTH } from "./columns.js";
 import { quote, quoteKey } from "./quote.js";
 
@@ -100,14 +100,9 @@ class Inspector {
 
     this.open.push(value);
     const entries: string[] = isList ? this.showElements(value as Sequence) : [];
-    for (const key of keys) entries.push(this.showProperty(value, key));
+    for (const key of keys) entries.push(`${quoteKey(key)}: ${this.show(getElement(value, key))}`);
     this.open.pop();
     return this.enclose(value, entries);
-  }
-
-  private showProperty(object: unknown, key: string): string {
-    const label = accessorLabel(object, key);
-    return `${quoteKey(key)}: ${label.length > 0 ? `[${label}]` : this.show(getElement(object, key))}`;
   }
 
   private showElements(list: Sequence): string[] {

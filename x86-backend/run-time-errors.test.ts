@@ -1,0 +1,89 @@
+// What goes wrong only when a program runs ends it with one line and status 1, and never with a crash.
+import { describe, expect, test } from "vitest";
+import { runCompiled, runOnNode, withSource } from "./testing/native.js";
+
+const LIE = "function lie<T>(value: unknown): T { return value as T; }\n";
+const NESTED = "let deep: unknown[] = []; for (let i = 0; i < 100000; i++) deep = [deep];";
+
+function outcomes(source: string) {
+  return withSource(LIE + source, (file) => ({ ours: runCompiled(file), nodes: runOnNode(file) }));
+}
+
+describe("with Node's message", () => {
+  test.each([
+    "new Array(-1);",
+    "new Array(2 ** 32);",
+    "[1].length = 0.5;",
+    "Array.from({ length: Infinity });",
+    "new Uint8Array(-1);",
+    "new Float64Array(2 ** 40);",
+    "new ArrayBuffer(2 ** 50);",
+    "new Int32Array(new ArrayBuffer(8), 1);",
+    "new Int32Array(new ArrayBuffer(8), 4, 2);",
+    "new Uint8Array(2).set([1, 2], 1);",
+    "new DataView(new ArrayBuffer(4)).getUint32(1);",
+    "new DataView(new ArrayBuffer(4)).setInt8(-1, 0);",
+    '"ab".repeat(2 ** 28);',
+    '"ab".repeat(-1);',
+    '"ab".padEnd(Infinity);',
+    "String.fromCodePoint(0x110000);",
+    "(1).toFixed(101);",
+    "(1).toString(1);",
+    "lie<number[]>([]).reduce((a, b) => a + b);",
+    "[1].map(lie(5));",
+    "lie<{ x: number }>(null).x = 1;",
+    "lie<number[]>(undefined)[0];",
+    "`${lie({ toString: () => ({}) })}`;",
+    "function f() { const read = () => early; read(); let early = 1; } f();",
+    "function make() { return new Late(); } make(); class Late {}",
+    "throw { code: 5 };",
+    `${NESTED} deep.join();`,
+    `${NESTED} deep.flat(Infinity);`,
+  ])("%s", (source) => {
+    const { ours, nodes } = outcomes(source);
+    expect(nodes.status).toBe(1);
+    expect(ours).toEqual(nodes);
+  });
+});
+
+describe("with a TypeError, as in Node", () => {
+  test.each([
+    "lie<() => void>(5)();",
+    "lie<() => void>({ code: 4096 })();",
+    "lie<{ run(): void }>({}).run();",
+    'lie<number[]>("text").push(1);',
+    "lie<string>(5).toUpperCase();",
+    'lie<number>("5").toFixed();',
+    'lie<{ x: number }>("text").x = 1;',
+    'lie<string[]>("text")[0] = "x";',
+    "lie<{ length: number }>(new Uint8Array(1)).length = 9;",
+    "({ fill: new Uint8Array(1).fill }).fill(1);",
+    "const loose = [1].pop; loose();",
+    "class A { #x = 1; static read(a: A) { return a.#x; } } A.read(lie({}));",
+    "for (const x of lie<number[]>(5)) console.log(x);",
+  ])("%s", (source) => {
+    const { ours, nodes } = outcomes(source);
+    const failure = { stdout: "", stderr: expect.stringMatching(/^TypeError: .*\n$/), status: 1 };
+    expect(nodes).toEqual(failure);
+    expect(ours).toEqual(failure);
+  });
+});
+
+describe("where Node would go on, and the library cannot match it", () => {
+  test.each([
+    ["console.log(new Error());", "Plurix does not support printing an error"],
+    ["console.log(new ArrayBuffer(1));", "Plurix does not support printing a buffer"],
+    ['console.log("%j", {});', "Plurix does not support %j"],
+    ['console.log(new Array(7).fill("😀"));', "Plurix does not support aligning"],
+    ['"ß".toUpperCase();', 'Plurix does not support changing the case of "ß"'],
+    ["`${lie}`;", "Plurix does not support a function as text"],
+    ["lie<{ x: number }>(lie).x = 1;", "Plurix does not support adding a property to a function"],
+    ["class A { m() {} } lie<{ m: unknown }>(new A()).m = 1;", 'Plurix does not support assigning to the method "m"'],
+    ['lie<number>("1") + 1;', "TypeError: an operand of + is declared a number"],
+    ["lie<{ keys: unknown }>([]).keys;", 'Plurix does not support the property "keys"'],
+    ["[1][4e9] = 1;", "RangeError: Invalid array length: at most"],
+  ])("%s", (source, message) => {
+    const outcome = withSource(LIE + source, runCompiled);
+    expect(outcome).toEqual({ stdout: "", stderr: expect.stringContaining(message), status: 1 });
+  });
+});
