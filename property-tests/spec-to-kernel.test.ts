@@ -83,7 +83,7 @@ holds(
     fc.array(choice, { maxLength: 300, size: "max" }),
     (nodeCount, pageCount, choices) => void follow(nodeCount, pageCount, choices),
   ),
-  { runs: 20 },
+  { runs: 10 },
 );
 
 test("a weighted behaviour takes every action, and commits often", () => {

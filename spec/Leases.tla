@@ -27,7 +27,7 @@ vars == <<work, done, collisions, lease, left, pause, last>>
 Endless == MaxWork + 1
 Min(a, b) == IF a < b THEN a ELSE b
 Guarded == left > 0
-Starving == collisions = Patience /\ pause = 0 /\ ~Guarded
+Starving == done = 0 /\ collisions = Patience /\ pause = 0 /\ ~Guarded
 Finished == work # Endless /\ done = work
 
 Init ==
@@ -35,6 +35,7 @@ Init ==
     /\ done = 0 /\ collisions = 0 /\ lease = 1 /\ left = 0 /\ pause = 0
     /\ last = "nobody"
 
+\* An attempt of a starving transaction does not begin before it has the token.
 Guard ==
     /\ Starving
     /\ left' = lease

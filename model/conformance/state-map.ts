@@ -38,10 +38,11 @@ function pageSet({ bodies }: BareStation, body: number): Value {
 
 function serverVariables(server: BareServer, pages: readonly number[]): State {
   const { store, lender, machine } = server;
+  const contents = (frame: number): Value => (frame === NO_FRAME ? 0 : contentsOf(machine.words, frame));
   const logged = Array.from({ length: store.stored - store.forgotten }, (_, index) => store.forgotten + 1 + index);
   return {
     stored: store.stored,
-    store: over(pages, (page) => (store.frameOf(page) === NO_FRAME ? 0 : contentsOf(machine.words, store.frameOf(page)))),
+    store: over(pages, (page) => contents(store.frameOf(page))),
     log: logged.map((commit) => ({ node: store.writerOf(commit), pages: pageSet(server, store.pageListOf(commit)) })),
     holder: lender.holder,
     lentAt: lender.lentAt,

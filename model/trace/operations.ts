@@ -76,6 +76,11 @@ function union(a: Set<Value>, b: Set<Value>): Set<Value> {
   return members;
 }
 
+function record(...fieldsAndValues: Value[]): Value {
+  const fields = fieldsAndValues.filter((_, index) => index % 2 === 0);
+  return functionOf(fields.map((field, index) => [field, fieldsAndValues[2 * index + 1]]));
+}
+
 function range(low: number, high: number): Set<Value> {
   const members = new Set<Value>();
   for (let member = low; member <= high; member++) members.add(member);
@@ -124,7 +129,7 @@ export class Operations {
     DOMAIN: (f) => this.domainOf(asFunction(f)),
     ":>": (key, result) => functionOf([[key, result]]),
     "@@": (a, b) => merge(asFunction(a), asFunction(b)),
-    "[a |-> b]": (...parts) => functionOf(parts.flatMap((key, i) => (i % 2 === 0 ? [[key, parts[i + 1]] as const] : []))),
+    "[a |-> b]": record,
 
     "<<>>": (...items) => items,
     Len: (items) => asSequence(items).length,

@@ -28,7 +28,9 @@ export class TraceSteps {
     this.steps = events.map((event) => ({ action: event.action, args: ACTIONS[event.action].args(event as Fields) }));
     for (let index = events.length - 1; index >= 0; index--) {
       const { action, station, page, pages = [], values = [] } = events[index];
-      for (const named of [...(page === undefined ? pages : [page]), ...values.map(([key]) => key)]) this.pages.add(named);
+      for (const named of [page, ...pages, ...values.map(([written]) => written)]) {
+        if (named !== undefined) this.pages.add(named);
+      }
       const received = this.steps[index].args.find(isMessage);
       if (received !== undefined) this.addUse(received, index, true);
       // The only message that recurs all through a trace: the others have a number or a turn.

@@ -76,7 +76,8 @@ function follow(
     if (index % invariantInterval !== 0 && index < events.length - 1) continue;
     for (const invariant of INVARIANTS) {
       const violation = interpreter.check(invariant);
-      if (violation !== undefined) return reject(index, events[index], step, explain(interpreter, violation), invariant);
+      if (violation === undefined) continue;
+      return reject(index, events[index], step, explain(interpreter, violation), invariant);
     }
   }
   onProgress?.(events.length, events.length);
