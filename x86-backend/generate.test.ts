@@ -4,7 +4,7 @@ import { describe, expect, it } from "vitest";
 import { generateUnit } from "./generate.js";
 import { Builder } from "./ir/builder.js";
 import { INTRINSICS, type IntrinsicOp } from "./ir/operations.js";
-import { interpret } from "./ir/testing/interpreter.js";
+import { interpret, SYS_EXIT, SYS_WRITE } from "./ir/testing/interpreter.js";
 import { runNatively } from "./ir/testing/native.js";
 import { randomProgram } from "./ir/testing/random-program.js";
 import { Data, deserializeUnit, serializeUnit } from "./unit.js";
@@ -35,6 +35,33 @@ describe("random programs", () => {
       expect([...stages]).toEqual(expect.arrayContaining(["input", "simplify", "inline", "allocate"]));
     }), { numRuns: Math.ceil(numRuns / 10) });
   });
+});
+
+it("keeps hundreds of long-lived values of a long function apart", () => {
+  const program = () => {
+    const b = new Builder("start", [], "void");
+    const memory = { base: b.address("memory"), kind: "volatile" } as const;
+    const kept = Array.from({ length: 300 }, (_, index) => {
+      const [side, next, variable] = [b.block(), b.block(), b.variable(index % 2 === 0 ? "int" : "float")];
+      b.branch(b.compare("ne", b.load("i64", memory), b.int(index)), side, next);
+      b.enter(side);
+      const int = b.op("add", b.load("i64", memory), b.int(index));
+      b.write(variable, variable.type === "int" ? int : b.op("intToFloat", int));
+      b.jump(next);
+      b.enter(next);
+      return b.read(variable);
+    });
+    kept.forEach((value, index) => b.store("i64", { ...memory, offset: 8 * index }, b.cast("int", value)));
+    const unused = [b.int(0), b.int(0), b.int(0)];
+    b.intrinsic("syscall", b.int(SYS_WRITE), b.int(1), memory.base, b.int(8 * kept.length), ...unused);
+    b.intrinsic("syscall", b.int(SYS_EXIT), ...unused, ...unused);
+    b.unreachable();
+    return { functions: [b.finish({ exported: true })], data: [new Data("memory", "variables").zeros(2400)] };
+  };
+  let allocation = "";
+  const outcome = runNatively(program(), { onStage: (_stage, _name, text) => (allocation = text) });
+  expect(outcome).toEqual(interpret(program()));
+  expect(allocation).toContain("restore");
 });
 
 describe("generated code", () => {

@@ -1,7 +1,7 @@
 // Builds a function in SSA form from code that assigns to variables. Phis are placed on demand, after Braun et al.,
 // "Simple and Efficient Construction of Static Single Assignment Form", without recursion.
 import { removeRedundantPhis, removeUnreachableBlocks } from "./graph.js";
-import { type Access, addEdge, type Block, IrFunction, type SourcePosition, type Value } from "./ir.js";
+import { type Access, addEdge, type Block, IrFunction, type Range, type SourcePosition, type Value } from "./ir.js";
 import {
   type CheckedOp, type Condition, type IntrinsicOp, INTRINSICS, type Op, PURE, type PureOp, type ResultType,
   type Scale, type Type, typeOfWidth, type Width,
@@ -22,6 +22,8 @@ export interface Place {
   readonly offset?: number;
   readonly kind?: Access["kind"];
   readonly region?: string;
+  /** A promise about the int that is loaded, such as a length. */
+  readonly range?: Range;
 }
 
 type OpenPhi = readonly [phi: Value, variable: Variable, block: Block];
@@ -212,6 +214,7 @@ export class Builder {
     const value = this.emit(op, type, [place.base, place.index ?? this.int(0), ...stored]);
     const { scale = 1, offset = 0, kind = "plain", region } = place;
     value.access = { width, scale, offset, kind, region };
+    value.range = place.range;
     return value;
   }
 

@@ -1,5 +1,5 @@
 // Walks and edits of the control-flow graph that keep phis in step with edges.
-import { type Block, type IrFunction, resolve, type Value } from "./ir.js";
+import { type Block, type IrFunction, isTerminator, resolve, type Value } from "./ir.js";
 import type { Op, ResultType } from "./operations.js";
 
 /**
@@ -79,6 +79,19 @@ export function append(fn: IrFunction, block: Block, op: Op, type: ResultType, a
   const value = fn.newValue(op, type, args, block);
   block.instructions.push(value);
   return value;
+}
+
+/**
+ * Appends `value`, with each operand replaced by what `localize` gives, which may append instructions of its own.
+ * The operands that a terminator's edges carry to phis count as the terminator's.
+ */
+export function appendWithOperands(block: Block, value: Value, localize: (operand: Value) => Value): void {
+  value.args = value.args.map(localize);
+  for (const { phis, predecessors } of isTerminator(value) ? block.successors : []) {
+    const edge = phis.length === 0 ? 0 : predecessors.indexOf(block);
+    for (const { args } of phis) args[edge] = localize(args[edge]);
+  }
+  block.instructions.push(value);
 }
 
 /** By value id, how many operands name it. */

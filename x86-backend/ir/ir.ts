@@ -30,7 +30,7 @@ export interface Range {
 export class Value {
   /** Undefined for constants and addresses. */
   block: Block | undefined = undefined;
-  /** A constant's 64 bits, signed; an address's offset; a parameter's index; 1 for a function entry's safepoint. */
+  /** A constant's 64 bits, signed; an address's offset; a parameter's or slot's index; 1 for an entry's safepoint. */
   bits = 0n;
   /** What an address names, or what a call, guard, safepoint or checked operation calls. */
   symbol = "";
@@ -163,7 +163,8 @@ export function isBarrier(value: Value): boolean {
 export function hasEffect(value: Value): boolean {
   const { op } = value;
   if (op === "load") return accessOf(value).kind === "volatile";
-  return op === "store" || op === "guard" || isCheckedOp(op) || isBarrier(value) || isTerminator(value);
+  if (op === "store" || op === "save") return true;
+  return op === "guard" || isCheckedOp(op) || isBarrier(value) || isTerminator(value);
 }
 
 export function addEdge(from: Block, to: Block): void {

@@ -27,17 +27,18 @@ export function loopDepths(fn: IrFunction, loops: ReadonlyMap<Block, ReadonlySet
 }
 
 /**
- * The blocks marked cold, those that must end in `unreachable`, and those that only cold ones lead to. Every other
- * is on a hot path from the entry. The function's blocks must be in reverse postorder.
+ * The blocks marked cold, those that must go on to a cold block or to `unreachable`, and those that only cold ones
+ * lead to. Every other is on a hot path from the entry. The function's blocks must be in reverse postorder.
  */
 export function coldBlocks(fn: IrFunction): Set<Block> {
-  const doomed = new Set<Block>();
+  const unlikely = new Set<Block>();
   for (const block of fn.blocks.toReversed()) {
-    if (block.terminator.op !== "return" && block.successors.every((next) => doomed.has(next))) doomed.add(block);
+    const turnsCold = block.terminator.op !== "return" && block.successors.every((next) => unlikely.has(next));
+    if (block.cold || turnsCold) unlikely.add(block);
   }
   const cold = new Set(fn.blocks.slice(1));
   for (const block of cold) {
-    if (!block.cold && !doomed.has(block) && block.predecessors.some((from) => !cold.has(from))) cold.delete(block);
+    if (!unlikely.has(block) && block.predecessors.some((from) => !cold.has(from))) cold.delete(block);
   }
   return cold;
 }

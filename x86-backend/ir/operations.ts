@@ -100,8 +100,10 @@ export type Op =
   | PureOp | IntrinsicOp | CheckedOp
   | "constant" | "address" | "parameter" | "phi"
   | "compare" | "select" | "cast"
-  | "load" | "store" | "call" | "callIndirect" | "guard" | "safepoint" | "isStackLow"
-  | "jump" | "branch" | "return" | "unreachable";
+  | "load" | "store" | "call" | "callIndirect" | "guard" | "safepoint"
+  | "jump" | "branch" | "return" | "unreachable"
+  // Made only during instruction selection.
+  | "isStackLow" | "save" | "restore";
 
 /** How many arguments other than floats travel in registers. As many floats do. */
 export const REGISTER_ARGUMENTS = 8;

@@ -3,6 +3,10 @@ import {
   append, countUses, decideBranch, moveSuccessors, removePredecessor, removeRedundantPhis, removeUnreachableBlocks,
 } from "../ir/graph.js";
 import { addEdge, type Block, type IrFunction, isLiteral, type Value } from "../ir/ir.js";
+import { isComputation } from "./evaluate.js";
+
+/** The most instructions that are copied to remove a merge. */
+const MAX_TEST_SIZE = 4;
 
 function decideBranches(fn: IrFunction): boolean {
   const decided = fn.blocks.filter(({ terminator }) => terminator.op === "branch" && isLiteral(terminator.args[0]));
@@ -27,17 +31,15 @@ function joinChains(fn: IrFunction): void {
   fn.blocks = fn.blocks.filter(({ instructions }) => instructions.length > 0);
 }
 
-/** Whether the block only tests one of its phis, in a way that each predecessor could do better itself. */
+/** Whether the block only tests its phis, in a way that some predecessor could do better itself. */
 function isTestOfPhi(block: Block): boolean {
   const { terminator, instructions, phis } = block;
-  if (terminator.op !== "branch") return false;
-  const [condition] = terminator.args;
-  if (instructions.length === 1) return phis.includes(condition);
-  if (instructions.length !== 2 || instructions[0] !== condition) return false;
-  const [tested, ...others] = condition.args;
-  const isTest = ["not", "compare", "isNumber"].includes(condition.op) && others.every(isLiteral);
-  const isTelling = (arg: Value): boolean => isLiteral(arg) || ["box", "select", "compare"].includes(arg.op);
-  return isTest && phis.includes(tested) && tested.args.some(isTelling);
+  if (terminator.op !== "branch" || phis.length === 0 || instructions.length > MAX_TEST_SIZE) return false;
+  const isLocal = (arg: Value): boolean => isLiteral(arg) || arg.block === block;
+  const isPartOfTest = (value: Value): boolean => value === terminator || isComputation(value);
+  if (!instructions.every((value) => isPartOfTest(value) && value.args.every(isLocal))) return false;
+  const isTelling = (arg: Value): boolean => isLiteral(arg) || arg.type === "bool" || arg.op === "box";
+  return instructions.some(({ args }) => args.some((arg) => arg.op === "phi" && arg.args.some(isTelling)));
 }
 
 /** Whether its values are used only within it and on the edges out of it, so that a copy needs no new phis. */

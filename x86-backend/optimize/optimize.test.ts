@@ -3,11 +3,14 @@ import { describe, expect, it } from "vitest";
 import { Builder } from "../ir/builder.js";
 import type { IrFunction, Value } from "../ir/ir.js";
 import type { ResultType, Type } from "../ir/operations.js";
+import { choose } from "../ir/testing/choose.js";
 import { verify } from "../ir/verify.js";
 import { Data } from "../unit.js";
 import { optimizeUnit } from "./optimize.js";
 
-function define(name: string, parameters: Type[], result: ResultType, body: (b: Builder, ...args: Value[]) => Value | void) {
+type Body = (b: Builder, ...args: Value[]) => Value | void;
+
+function define(name: string, parameters: Type[], result: ResultType, body: Body) {
   const b = new Builder(name, parameters, result);
   b.return(body(b, ...b.parameters) ?? undefined);
   return b.finish();
@@ -20,18 +23,6 @@ function optimized(fn: IrFunction, others: IrFunction[] = [], data: Data[] = [])
     .flatMap(({ phis, instructions }) => [...phis, ...instructions])
     .filter(({ op }) => op !== "parameter" && op !== "jump" && op !== "return")
     .map(({ op, symbol }) => `${op} ${symbol}`.trim());
-}
-
-function choose(b: Builder, type: Type, condition: Value, ifTrue: () => Value, ifFalse: () => Value) {
-  const [yes, no, done, result] = [b.block(), b.block(), b.block(), b.variable(type)];
-  b.branch(condition, yes, no);
-  for (const [block, compute] of [[yes, ifTrue], [no, ifFalse]] as const) {
-    b.enter(block);
-    b.write(result, compute());
-    b.jump(done);
-  }
-  b.enter(done);
-  return b.read(result);
 }
 
 /** `let x = start; while (more(x)) x = step(x); return x`. */
@@ -50,10 +41,11 @@ function iterate(b: Builder, start: Value, more: (x: Value) => Value, step: (x: 
 
 describe("numbers", () => {
   it("proves that a loop variable stays a number, and boxes it only after the loop", () => {
-    const fn = define("f", [], "value", (b) => iterate(b, b.op("box", b.float(0.5)), () => b.call("more", [], "bool"), (x) =>
-      choose(b, "value", b.op("isNumber", x),
-        () => b.op("box", b.op("fadd", b.op("unbox", x), b.float(1))),
-        () => b.call("add", [x], "value"))));
+    const fn = define("f", [], "value", (b) =>
+      iterate(b, b.op("box", b.float(0.5)), () => b.call("more", [], "bool"), (x) =>
+        choose(b, "value", b.op("isNumber", x),
+          () => b.op("box", b.op("fadd", b.op("unbox", x), b.float(1))),
+          () => b.call("add", [x], "value"))));
     expect(optimized(fn)).toEqual(["phi", "call more", "branch", "fadd", "box"]);
   });
 
@@ -65,14 +57,15 @@ describe("numbers", () => {
 
   it("drops the overflow check of a bounded counter, and no other", () => {
     const count = (limit: (b: Builder, n: Value) => Value) => optimized(define("f", ["int"], "int", (b, n) =>
-      iterate(b, b.int(0), (x) => b.compare("le", x, limit(b, n)), (x) => b.checked("addChecked", x, b.int(1), "trap"))));
+      iterate(b, b.int(0), (x) => b.compare("le", x, limit(b, n)), (x) =>
+        b.checked("addChecked", x, b.int(1), "trap"))));
     expect(count((b, n) => b.op("uint32", n))).not.toContain("addChecked trap");
     expect(count((_, n) => n)).toContain("addChecked trap");
   });
 
   it("divides by a power of two with one shift once a guard has ruled out negatives", () => {
     expect(optimized(define("f", ["int"], "int", (b, n) => {
-      for (const _ of [1, 2]) b.guard(b.compare("below", n, b.int(1 << 20)), "trap");
+      for (let count = 0; count < 2; count++) b.guard(b.compare("below", n, b.int(1 << 20)), "trap");
       return b.op("div", n, b.int(4096));
     }))).toEqual(["compare", "guard trap", "sar"]);
   });
@@ -106,7 +99,8 @@ describe("loads", () => {
 describe("control flow", () => {
   it("branches on each half of `a && b` with no bool in between", () => {
     expect(optimized(define("f", ["int"], "int", (b, n) => {
-      const both = choose(b, "bool", b.compare("gt", n, b.int(1)), () => b.compare("lt", n, b.int(9)), () => b.bool(false));
+      const first = b.compare("gt", n, b.int(1));
+      const both = choose(b, "bool", first, () => b.compare("lt", n, b.int(9)), () => first);
       return choose(b, "int", both, () => b.call("g", [], "int"), () => n);
     }))).toEqual(["compare", "branch", "compare", "branch", "call g", "phi"]);
   });

@@ -2,7 +2,7 @@
 // an edge, until shown otherwise. So a loop variable is proved a number even though the path that would make it
 // something else is taken only if it is not one.
 import { applyReplacements, decideBranch, removeUnreachableBlocks } from "../ir/graph.js";
-import { type Block, type IrFunction, isLiteral, type Value } from "../ir/ir.js";
+import { type Block, blockOf, type IrFunction, isLiteral, type Value } from "../ir/ir.js";
 import type { Type } from "../ir/operations.js";
 import { evaluate, isBoxedNumber, isComputation } from "./evaluate.js";
 
@@ -20,41 +20,49 @@ function meet(left: Fact, right: Fact): Fact {
   return isNumber(left) && isNumber(right) ? "number" : "anything";
 }
 
+const FIRST_EDGE = 0b01;
+const SECOND_EDGE = 0b10;
+const BOTH_EDGES = 0b11;
+
 class Propagation {
+  /** By value id. */
   private readonly facts: Fact[];
-  /** By block id: bit `i` is set once its edge to successor `i` can be taken. */
+  private readonly users: (Value[] | undefined)[];
+  /** By block id: which of its edges can be taken. */
   private readonly takenEdges: Uint8Array;
-  private changed = true;
+  private readonly reached: Set<Block>;
+  private readonly stale: Value[] = [];
 
   constructor(private readonly fn: IrFunction) {
     this.facts = new Array<Fact>(fn.valueCount).fill(undefined);
+    this.users = new Array<undefined>(fn.valueCount).fill(undefined);
     this.takenEdges = new Uint8Array(fn.blockCount);
+    this.reached = new Set([fn.blocks[0]]);
   }
 
   run(): void {
-    const { fn } = this;
-    while (this.changed) {
-      this.changed = false;
-      for (const block of fn.blocks) if (this.isReached(block)) this.visit(block);
+    // A set's iterator also visits what is added on the way.
+    for (const block of this.reached) {
+      for (const value of [...block.phis, ...block.instructions]) {
+        for (const arg of value.args) this.watch(arg, value);
+        this.visit(value);
+      }
+      for (let value = this.stale.pop(); value !== undefined; value = this.stale.pop()) this.visit(value);
     }
-    for (const block of fn.blocks.filter((each) => this.isReached(each))) {
+    for (const block of this.reached) {
       for (const value of [...block.phis, ...block.instructions]) {
         const fact = this.facts[value.id];
         if (typeof fact === "object") value.replacement = fact;
       }
       const taken = this.takenEdges[block.id];
-      if (block.successors.length === 2 && taken !== 0b11) decideBranch(block, taken === 0b01);
+      if (block.successors.length === 2 && taken !== BOTH_EDGES) decideBranch(block, taken === FIRST_EDGE);
     }
-    removeUnreachableBlocks(fn);
-    applyReplacements(fn);
+    removeUnreachableBlocks(this.fn);
+    applyReplacements(this.fn);
   }
 
-  private isTaken(from: Block, to: Block): boolean {
-    return (this.takenEdges[from.id] & (1 << from.successors.indexOf(to))) !== 0;
-  }
-
-  private isReached(block: Block): boolean {
-    return block === this.fn.blocks[0] || block.predecessors.some((from) => this.isTaken(from, block));
+  private watch(operand: Value, user: Value): void {
+    if (!isLiteral(operand) && this.facts[operand.id] !== "anything") (this.users[operand.id] ??= []).push(user);
   }
 
   private factOf(value: Value): Fact {
@@ -63,24 +71,38 @@ class Propagation {
 
   private learn(value: Value, fact: Fact): void {
     const merged = meet(this.facts[value.id], fact);
-    // Only a phi is visited before something that it depends on.
-    this.changed ||= value.op === "phi" && merged !== this.facts[value.id];
+    if (merged === this.facts[value.id]) return;
     this.facts[value.id] = merged;
+    for (const user of this.users[value.id] ?? []) this.stale.push(user);
   }
 
-  private visit(block: Block): void {
-    for (const phi of block.phis) {
+  private visit(value: Value): void {
+    if (this.facts[value.id] === "anything") return;
+    const block = blockOf(value);
+    if (value.op === "phi") {
       block.predecessors.forEach((from, index) => {
-        if (this.isTaken(from, block)) this.learn(phi, this.factOf(phi.args[index]));
+        const isTaken = (this.takenEdges[from.id] & (1 << from.successors.indexOf(block))) !== 0;
+        if (isTaken) this.learn(value, this.factOf(value.args[index]));
       });
+    } else if (value.op === "jump") {
+      this.take(block, FIRST_EDGE);
+    } else if (value.op === "branch") {
+      const condition = this.factOf(value.args[0]);
+      this.take(block, typeof condition !== "object" ? BOTH_EDGES : condition.bits === 1n ? FIRST_EDGE : SECOND_EDGE);
+    } else {
+      this.learn(value, this.transfer(value));
     }
-    for (const value of block.instructions) {
-      if (this.facts[value.id] !== "anything") this.learn(value, this.transfer(value));
-    }
-    const condition = block.successors.length === 2 ? this.factOf(block.terminator.args[0]) : "anything";
-    const taken = typeof condition !== "object" ? 0b11 : condition.bits === 1n ? 0b01 : 0b10;
-    this.changed ||= (this.takenEdges[block.id] & taken) !== taken;
-    this.takenEdges[block.id] |= taken;
+  }
+
+  private take(block: Block, edges: number): void {
+    const fresh = edges & ~this.takenEdges[block.id];
+    this.takenEdges[block.id] |= edges;
+    block.successors.forEach((next, index) => {
+      if ((fresh & (1 << index)) === 0) return;
+      this.reached.add(next);
+      const edge = next.phis.length === 0 ? 0 : next.predecessors.indexOf(block);
+      for (const phi of next.phis) this.learn(phi, this.factOf(phi.args[edge]));
+    });
   }
 
   private transfer(value: Value): Fact {

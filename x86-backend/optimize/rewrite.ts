@@ -101,8 +101,9 @@ function isChoiceOfConstants({ op, args }: Value): boolean {
 
 function rewriteCompare(r: Rewriter, value: Value): Value | undefined {
   const { condition, args: [left, right] } = value;
-  if (right.op === "constant" && (left.type === "bool" || isChoiceOfConstants(left))) {
-    const [chooser, ...choices] = left.type === "bool" ? [left, r.fn.bool(true), r.fn.bool(false)] : left.args;
+  const source = left.op === "cast" ? left.args[0] : left;
+  if (right.op === "constant" && (source.type === "bool" || isChoiceOfConstants(source))) {
+    const [chooser, ...choices] = source.type === "bool" ? [source, r.fn.bool(true), r.fn.bool(false)] : source.args;
     const [ifTrue, ifFalse] = choices.map(({ bits }) => evaluate(value, [bits, right.bits]) === 1n);
     return choose(r, chooser, ifTrue, ifFalse);
   }

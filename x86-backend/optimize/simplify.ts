@@ -2,7 +2,7 @@
 // On the way it tracks what the branches and guards above have established, and what memory holds.
 import { Dominators } from "../ir/dominators.js";
 import { applyReplacements, onlyOperand, resolveArguments } from "../ir/graph.js";
-import { type Block, blockOf, type IrFunction, type Range, type Value } from "../ir/ir.js";
+import { type Block, blockOf, type IrFunction, type Range, resolve, type Value } from "../ir/ir.js";
 import { type Condition, NEGATED, PURE, type PureOp, type Type } from "../ir/operations.js";
 import type { Data } from "../unit.js";
 import { isComputation } from "./evaluate.js";
@@ -48,7 +48,7 @@ class Simplifier implements Rewriter {
         const simplest = this.add(value);
         if (simplest !== value) value.replacement = simplest;
       }
-      this.memoryAtEnd.set(block, this.memory);
+      this.leave(block);
     }
     applyReplacements(this.fn);
   }
@@ -85,6 +85,19 @@ class Simplifier implements Rewriter {
       phi.replacement = onlyOperand(phi);
       if (phi.type === "int") phi.range = phiRange(phi);
     }
+  }
+
+  private leave(block: Block): void {
+    this.memoryAtEnd.set(block, this.memory);
+    const [condition] = block.terminator.args;
+    block.successors.forEach((next, index) => {
+      const edge = next.phis.length === 0 ? 0 : next.predecessors.indexOf(block);
+      for (const { args, type } of next.phis) {
+        if (type !== "bool") continue;
+        const arg = resolve(args[edge]);
+        args[edge] = arg === condition ? this.fn.bool(index === 0) : (this.knownConstant(arg) ?? arg);
+      }
+    });
   }
 
   /** Appends `value` to the block and returns it, unless there is a simpler value to return. */

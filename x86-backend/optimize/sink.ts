@@ -1,6 +1,7 @@
 // Repeats a conversion at each use that runs less often than it does. If those are its only uses, it then dies:
 // a loop does not box on every turn what only a slow path, or the code after the loop, wants boxed.
 import { Dominators } from "../ir/dominators.js";
+import { appendWithOperands } from "../ir/graph.js";
 import { type Block, blockOf, type IrFunction, type Value } from "../ir/ir.js";
 import { coldBlocks, findLoops, loopDepths } from "../ir/loops.js";
 
@@ -22,14 +23,6 @@ export function sinkConversions(fn: IrFunction): void {
       }
       return copy;
     };
-    const instructions = block.instructions.splice(0);
-    for (const value of instructions) {
-      value.args = value.args.map(localize);
-      for (const next of value === instructions.at(-1) ? block.successors : []) {
-        const edge = next.predecessors.indexOf(block);
-        for (const phi of next.phis) phi.args[edge] = localize(phi.args[edge]);
-      }
-      block.instructions.push(value);
-    }
+    for (const value of block.instructions.splice(0)) appendWithOperands(block, value, localize);
   }
 }

@@ -94,4 +94,6 @@ export interface MachineFunction {
   readonly loops: ReadonlyMap<Block, ReadonlySet<Block>>;
   /** By block id, how many loops hold it. */
   readonly loopDepth: Int32Array;
+  /** The first stack slots, which steps use by themselves. */
+  readonly reservedSlots: number;
 }

@@ -44,7 +44,7 @@ function lifetimes(fn: MachineFunction, liveness: Liveness): Map<Value, { start:
 }
 
 export function assignSlots(fn: MachineFunction, liveness: Liveness): Slots {
-  const busyUntil: number[] = [];
+  const busyUntil = new Array<number>(fn.reservedSlots).fill(Infinity);
   const indexOf = new Map<Value, number>();
   for (const [value, { start, end }] of lifetimes(fn, liveness)) {
     const free = busyUntil.findIndex((until) => until < start);

@@ -1,5 +1,5 @@
-// The calling convention, and the rules that follow it. A call preserves only RBP and RSP. Arguments that get no
-// register lie at the bottom of the caller's frame, so a callee may be given more or fewer than it declares.
+// The calling convention, and the rules for calls and frames. A call preserves only RBP and RSP. Arguments that get
+// no register lie at the bottom of the caller's frame, so a callee may be given more or fewer than it declares.
 import type { Value } from "../ir/ir.js";
 import { REGISTER_ARGUMENTS, type ResultType } from "../ir/operations.js";
 import { FIRST_XMM, type Location, locationOf, REGISTER_COUNT } from "../regalloc/machine.js";
@@ -27,14 +27,22 @@ function resultRegister({ type }: Value): Register | Xmm {
   return type === "float" ? XMM[0] : RAX;
 }
 
+function loadFromFrame(selection: Selection, type: ResultType, offset: number): Emit {
+  const result = selection.define();
+  const memory = at(RBP, offset);
+  return (out) => (type === "float" ? out.sse("movsd", result.xmm, memory) : out.mov(64, result.gpr, memory));
+}
+
+function slotOffset({ bits }: Value): number {
+  return -(Number(bits) + 1) * WORD_BYTES;
+}
+
 export function selectParameter(selection: Selection, { type }: Value, location: Location): Emit {
   if (location < REGISTER_COUNT) {
     selection.defineIn(location < FIRST_XMM ? REGISTERS[location] : XMM[location - FIRST_XMM]);
     return () => {};
   }
-  const result = selection.define();
-  const memory = at(RBP, STACK_ARGUMENTS_OFFSET + (location - REGISTER_COUNT) * WORD_BYTES);
-  return (out) => (type === "float" ? out.sse("movsd", result.xmm, memory) : out.mov(64, result.gpr, memory));
+  return loadFromFrame(selection, type, STACK_ARGUMENTS_OFFSET + (location - REGISTER_COUNT) * WORD_BYTES);
 }
 
 function prepareCall(selection: Selection, call: Value, args: readonly Value[]): void {
@@ -60,5 +68,11 @@ export const CALL_RULES = {
       out.plain("ret");
     };
   },
+  save(selection, value) {
+    const [saved, memory] = [selection.use(value.args[0]), at(RBP, slotOffset(value))];
+    if (saved.value.type === "float") return (out) => out.storeFloat("movsd", memory, saved.xmm);
+    return (out) => out.mov(64, memory, saved.gpr);
+  },
+  restore: (selection, value) => loadFromFrame(selection, value.type, slotOffset(value)),
   unreachable: () => (out) => out.plain("ud2"),
 } satisfies Record<string, Rule>;

@@ -1,6 +1,6 @@
 // Rules for bools. A test is repeated at each branch, guard or select that needs it, and so lives in the flags.
 import { STACK_LIMIT } from "../../ref-kernel/address-map.js";
-import { BOX_OFFSET } from "../ir/bits.js";
+import { BOX_OFFSET, fitsInt32 } from "../ir/bits.js";
 import { isLiteral, type Value } from "../ir/ir.js";
 import { type Condition, MIRRORED } from "../ir/operations.js";
 import { FLOAT_SCRATCH, SCRATCH } from "../regalloc/machine.js";
@@ -61,6 +61,9 @@ function compareIntegers(selection: Selection, { condition, args }: Value): Test
   const first = selection.use(left);
   if (right.op === "constant" && right.bits === 0n) {
     return { flags, setFlags: (out) => out.test(64, first.gpr, first.gpr) };
+  }
+  if (right.op === "constant" && !fitsInt32(right.bits)) {
+    return { flags, setFlags: (out) => out.arithmetic("cmp", 64, first.gpr, out.constant(right.bits)) };
   }
   const second = selection.useOrImmediate(right);
   return { flags, setFlags: (out) => out.arithmetic("cmp", 64, first.gpr, second()) };

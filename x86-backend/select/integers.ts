@@ -64,11 +64,13 @@ const mul: Rule = (selection, value) => {
   const right = typeof factor === "number" ? factor : selection.use(second);
   const result = selection.define();
   const size = value.op === "mul32" ? 32 : 64;
+  // An int times a small factor can wrap only to -2^63, which the range check refuses anyway.
+  const fitsWord = typeof factor === "number" && Math.abs(factor) <= 1 << INT_SPARE_BITS;
   return (out) => {
     if (typeof right === "number") out.imul(size, result.gpr, left.gpr, right);
     else out.imul(size, result.gpr, intoResult(out, result, left.gpr, right.gpr));
     if (value.op === "mul32") out.movsx(32, result.gpr, result.gpr);
-    if (value.op === "mulChecked") out.jumpIf(Flags.Overflow, out.trap(value.symbol));
+    if (value.op === "mulChecked" && !fitsWord) out.jumpIf(Flags.Overflow, out.trap(value.symbol));
   };
 };
 

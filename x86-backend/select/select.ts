@@ -8,6 +8,7 @@ import { BITS, type Op } from "../ir/operations.js";
 import { MachineBlock, type MachineFunction, Step } from "../regalloc/machine.js";
 import { argumentLocations, CALL_RULES, selectParameter } from "./calls.js";
 import { CONDITION_RULES, selectTest, type Test } from "./conditions.js";
+import { demoteLongLivedValues } from "./demote.js";
 import { FLOAT_RULES } from "./floats.js";
 import { INTEGER_RULES } from "./integers.js";
 import { INTRINSIC_RULES } from "./intrinsics.js";
@@ -67,6 +68,7 @@ function orderBlocks(fn: IrFunction): Pick<MachineFunction, "loops" | "loopDepth
 export function selectInstructions(ir: IrFunction): Selected {
   expandSafepoints(ir);
   const nesting = orderBlocks(ir);
+  const reservedSlots = demoteLongLivedValues(ir, nesting.loops, nesting.loopDepth);
   const uses = countUses(ir);
   const parameterLocations = argumentLocations(ir.parameters);
   const isNeeded = new Uint8Array(ir.valueCount);
@@ -94,5 +96,5 @@ export function selectInstructions(ir: IrFunction): Selected {
     steps.reverse();
   }
   const layout = [...order.filter(({ block }) => !block.cold), ...order.filter(({ block }) => block.cold)];
-  return { ir, order, layout, emitters, tests, ...nesting };
+  return { ir, order, layout, emitters, tests, reservedSlots, ...nesting };
 }

@@ -16,6 +16,11 @@ export function immediateOf(value: Value): Immediate | undefined {
   return value.op === "constant" && fitsInt32(value.bits) ? Number(value.bits) : undefined;
 }
 
+/** The bits of a value or bool, read as an int, are already in a general register. */
+function carrierOf(value: Value): Value {
+  return value.op === "cast" && value.type === "int" && value.args[0].type !== "float" ? value.args[0] : value;
+}
+
 export class Selection {
   constructor(
     private readonly step: Step,
@@ -24,11 +29,11 @@ export class Selection {
   ) {}
 
   use(value: Value): Operand {
-    return this.input(new Operand(value));
+    return this.input(new Operand(carrierOf(value)));
   }
 
   useAt(value: Value, location: Location): void {
-    this.input(new Operand(value, location));
+    this.input(new Operand(carrierOf(value), location));
     if (location < REGISTER_COUNT) this.step.clobbers |= 1 << location;
   }
 

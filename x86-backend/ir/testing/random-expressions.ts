@@ -3,6 +3,7 @@ import { FALSE, NULL, TRUE, UNDEFINED } from "../../../ref-kernel/layout.js";
 import type { Builder, Place, Variable } from "../builder.js";
 import type { Value } from "../ir.js";
 import type { Type } from "../operations.js";
+import { choose } from "./choose.js";
 
 /** A `safe` is an int in [-2^53, 2^53). */
 export type Kind = Type | "safe";
@@ -102,26 +103,12 @@ export class Expressions {
     return b.read(result);
   }
 
-  /** `condition ? ifTrue() : ifFalse()`, with branches. */
-  private conditional(type: Type, condition: Value, ifTrue: () => Value, ifFalse: () => Value): Value {
-    const { b } = this;
-    const [yes, no, done, result] = [b.block(), b.block(), b.block(), b.variable(type)];
-    b.branch(condition, yes, no);
-    for (const [block, compute] of [[yes, ifTrue], [no, ifFalse]] as const) {
-      b.enter(block);
-      b.write(result, compute());
-      b.jump(done);
-    }
-    b.enter(done);
-    return b.read(result);
-  }
-
   private recipes(of: (kind: Kind) => Value): Record<Kind, (() => Value)[]> {
     const { b, tape } = this;
     const pick = <const T>(...options: T[]) => tape.pick(options);
     const small = () => b.op(pick("int8", "int16", "int32", "uint32", "swap16", "swap32", "clz32"), of("int"));
     const divisor = () => (tape.below(2) === 0 ? b.int(pick(1, 2, 8, 4096, 7, -3)) : b.op("or", small(), b.int(1)));
-    const branchy = (kind: Kind) => () => this.conditional(typeOf(kind), of("bool"), () => of(kind), () => of(kind));
+    const branchy = (kind: Kind) => () => choose(b, typeOf(kind), of("bool"), () => of(kind), () => of(kind));
     return {
       int: [
         () => of("safe"),
@@ -147,7 +134,7 @@ export class Expressions {
         () => b.checked("mulChecked", tape.below(8) ? b.op("int16", of("int")) : of("safe"), small(), "trap"),
         () => {
           const float = of("float");
-          return this.conditional("int", b.op("isInt", float), () => b.op("floatToInt", float), () => of("safe"));
+          return choose(b, "int", b.op("isInt", float), () => b.op("floatToInt", float), () => of("safe"));
         },
       ],
       float: [
