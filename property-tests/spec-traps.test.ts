@@ -86,7 +86,7 @@ const OTHERS: Mutant[] = [
   {
     // Two nodes must each fault on the other's page. The edit to Model.tla only shortens the search.
     mistake: "trap 9: a node that waits for a page stops serving its own",
-    model: "large/WriteSkew",
+    model: "quick/WriteSkew",
     violated: "PagesArrive",
     edits: [
       ["Paging", "m.page \\in owned[n]", "m.page \\in owned[n] /\\ awaited[n] = {}"],
