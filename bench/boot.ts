@@ -45,7 +45,7 @@ async function spawnToFirstByteUs(image: Uint8Array): Promise<number> {
 }
 
 export async function measureBoot(): Promise<Row[]> {
-  const hello = imageOf("hello");
+  const hello = await imageOf("hello");
   const { empty, alone, first, joining } = await interleave(ROUNDS, {
     empty: () => spawnToFirstByteUs(emptyGuest()),
     alone: () => spawnToFirstByteUs(hello),

@@ -8,7 +8,7 @@ import { PACKAGE_ROOT } from "../host/paths.js";
 import { SILENT } from "../host/progress.js";
 import { DEFAULT_SETTINGS } from "../host/settings.js";
 
-export function imageOf(program: string): Uint8Array {
+export function imageOf(program: string): Promise<Uint8Array> {
   return compileImage(join(PACKAGE_ROOT, "bench", "programs", `${program}.ts`), SILENT);
 }
 

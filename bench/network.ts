@@ -54,7 +54,7 @@ function tripToPeerUs(): Promise<number> {
 }
 
 export async function measureNetwork(): Promise<Row[]> {
-  const [commits, fetches] = [imageOf("commits"), imageOf("fetches")];
+  const [commits, fetches] = [await imageOf("commits"), await imageOf("fetches")];
   const samples = await interleave(ROUNDS, {
     toLauncher: tripToLauncherUs,
     async commit() {

@@ -8,6 +8,6 @@ export function registerBuild(program: Command): void {
     .argument("<program>", "a TypeScript file")
     .action(async (programFile: string, flags: { output: string }) => {
       const { build } = await import("../host/build.js");
-      build(programFile, flags.output, progress);
+      await build(programFile, flags.output, progress);
     });
 }

@@ -1,6 +1,7 @@
 // plurix verify PROGRAM.ts -o FILE
+import { Option } from "commander";
 import type { Command } from "commander";
-import type { ClusterSettings } from "../host/settings.js";
+import type { VerifyOptions } from "../host/verify/verify.js";
 import { addClusterOptions, addImageOptions } from "./options.js";
 import { progress } from "./progress.js";
 
@@ -8,10 +9,12 @@ export function registerVerify(program: Command): void {
   const command = program
     .command("verify")
     .description("check the spec, test the kernel, build, boot and validate; write the image only if all pass");
+  const engine = new Option("--engine <engine>", "the model checker").choices(["auto", "embedded", "tlc"]);
   addClusterOptions(addImageOptions(command))
     .argument("<program>", "a TypeScript file")
+    .addOption(engine.default("auto"))
     .option("--no-reuse", "also run the stages that have passed before with the same inputs")
-    .action(async (programFile: string, flags: ClusterSettings & { output: string; reuse: boolean }) => {
+    .action(async (programFile: string, flags: VerifyOptions & { output: string }) => {
       const { verify } = await import("../host/verify/verify.js");
       const recordFile = await verify(programFile, flags.output, flags, progress);
       progress.clear();

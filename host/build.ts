@@ -1,15 +1,16 @@
 // From a program's source to a bootable image.
-import { buildImage } from "../boot/image.js";
 import { CompileError } from "../x86-backend/errors.js";
 import { UsageError } from "./errors.js";
 import { checkOutputs, readInput, writeOutputs } from "./files.js";
 import { cacheDirectory } from "./paths.js";
 import type { Progress } from "./progress.js";
 
-export function compileImage(programFile: string, progress: Progress): Uint8Array {
+export async function compileImage(programFile: string, progress: Progress): Promise<Uint8Array> {
   // For its message, if the file cannot be read.
   readInput(programFile);
   progress.status(`compiling ${programFile}`);
+  // The compiler is slow to load, and a bad path should not wait for it.
+  const { buildImage } = await import("../boot/image.js");
   try {
     return buildImage(programFile, { cacheDirectory: cacheDirectory() });
   } catch (error) {
@@ -17,9 +18,9 @@ export function compileImage(programFile: string, progress: Progress): Uint8Arra
   }
 }
 
-export function build(programFile: string, imageFile: string, progress: Progress): void {
+export async function build(programFile: string, imageFile: string, progress: Progress): Promise<void> {
   checkOutputs([imageFile], programFile);
-  const image = compileImage(programFile, progress);
+  const image = await compileImage(programFile, progress);
   writeOutputs([[imageFile, image]]);
   progress.note(`wrote ${imageFile}, ${Math.ceil(image.length / 1024)} KiB`);
 }

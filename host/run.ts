@@ -1,5 +1,6 @@
 // The jobs of `plurix run` and `plurix boot`: get an image, run it, and write the reports that were asked for.
 import { isImage } from "../boot/elf.js";
+import { compileImage } from "./build.js";
 import { launch, requireQemu } from "./cluster.js";
 import type { LaunchOptions, NodeStats } from "./cluster.js";
 import { UsageError } from "./errors.js";
@@ -22,9 +23,9 @@ function formatStats(stats: NodeStats[]): string {
   return `${JSON.stringify({ nodes }, null, 2)}\n`;
 }
 
-export async function imageOfProgram(programFile: string, to: ReportFiles, progress: Progress): Promise<Uint8Array> {
+export function imageOfProgram(programFile: string, to: ReportFiles, progress: Progress): Promise<Uint8Array> {
   checkOutputs([to.trace, to.stats], programFile);
-  const { compileImage } = await import("./build.js");
+  requireQemu();
   return compileImage(programFile, progress);
 }
 
@@ -34,13 +35,13 @@ export function imageOfFile(imageFile: string, to: ReportFiles, progress: Progre
   if (!isImage(image)) {
     throw new UsageError(`${imageFile} is not a whole plurix image. Make one with "plurix build PROGRAM.ts -o FILE"`);
   }
+  requireQemu();
   progress.note(describeRecord(imageFile, image));
   return image;
 }
 
 /** Returns the program's exit status. A run that does not get that far throws, after writing what reports it can. */
 export async function runImage(image: Uint8Array, options: RunOptions, progress: Progress): Promise<number> {
-  requireQemu();
   progress.status(`running on ${countOf(options.nodes, "node")}`);
   const { status, error, stats, trace } = await launch(image, { ...options, tracing: options.trace !== undefined });
   if (options.stats !== undefined) writeOutputs([[options.stats, formatStats(stats)]]);

@@ -1,5 +1,6 @@
 // FILE.json, the record that `verify` writes beside an image. It is a statement of what passed, not a signature.
 import { existsSync, readFileSync } from "node:fs";
+import type { ModelReport } from "../check.js";
 import type { ClusterSettings } from "../settings.js";
 import { hashOfSources, sha256 } from "./fingerprint.js";
 import type { Pass } from "./passes.js";
@@ -7,13 +8,7 @@ import type { PassedTests } from "./property-reporter.js";
 
 export const RECORD_FORMAT = 1;
 
-export interface CheckedModel {
-  readonly model: string;
-  readonly engine: string;
-  readonly distinctStates: number;
-  /** The model's `.cfg` file, which has its bounds and its properties. */
-  readonly configuration: string;
-}
+export type CheckedModel = Pick<ModelReport, "model" | "engine" | "distinctStates" | "bounds">;
 
 export interface VerificationRecord {
   readonly format: typeof RECORD_FORMAT;

@@ -1,7 +1,9 @@
 // The two long stages of `verify`: how each is run, and all that its result depends on.
 import { createRequire } from "node:module";
 import { dirname, join } from "node:path";
-import { PACKAGE_ROOT } from "../paths.js";
+import { findJar, TLC_RELEASE } from "../../model/check/tlc-jar.js";
+import type { CheckOptions } from "../check.js";
+import { cacheDirectory, PACKAGE_ROOT } from "../paths.js";
 import { countOf } from "../progress.js";
 import { hashOfSources, toolVersions } from "./fingerprint.js";
 import type { PassedTests } from "./property-reporter.js";
@@ -21,12 +23,14 @@ function compiled(name: string): string {
   return join(PACKAGE_ROOT, "dist", "host", "verify", name);
 }
 
-export function checkStage(): Stage<CheckedModel[]> {
+export function checkStage(engine: CheckOptions["engine"] = "auto"): Stage<CheckedModel[]> {
+  // Getting TLC changes what "auto" means.
+  const engines = [engine, engine === "auto" && findJar(cacheDirectory(), TLC_RELEASE) !== undefined];
   return {
     name: "check",
-    args: [compiled("check-main.js")],
+    args: [compiled("check-main.js"), engine],
     env: process.env,
-    inputs: () => JSON.stringify(["check", hashOfSources("spec", "model", ...HARNESS), toolVersions()]),
+    inputs: () => JSON.stringify(["check", hashOfSources("spec", "model", ...HARNESS), toolVersions(), engines]),
     summarize(models) {
       const states = models.reduce((sum, { distinctStates }) => sum + distinctStates, 0);
       return `${countOf(models.length, "model")} hold in ${countOf(states, "state")} (${models[0].engine})`;

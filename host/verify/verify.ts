@@ -1,6 +1,7 @@
 // The main job. The image that is written is the one that was booted, compiled from the sources that were tested.
 import { Supervisor } from "../../boot/launcher/supervisor.js";
 import { compileImage } from "../build.js";
+import type { CheckOptions } from "../check.js";
 import { launch, requireQemu } from "../cluster.js";
 import { FailureError } from "../errors.js";
 import { checkOutputs, readInput, writeOutputs } from "../files.js";
@@ -18,7 +19,7 @@ import { runStageProcess } from "./stage-process.js";
 import { checkStage, propertyEnvironment, propertyStage } from "./stages.js";
 import type { Stage } from "./stages.js";
 
-export interface VerifyOptions extends ClusterSettings {
+export interface VerifyOptions extends ClusterSettings, Pick<CheckOptions, "engine"> {
   /** Whether a stage that has passed on this machine with the same inputs counts. */
   readonly reuse: boolean;
 }
@@ -113,11 +114,11 @@ export async function verify(
 
   // The build goes first, so that a compile error does not wait for minutes of checking.
   const startMs = performance.now();
-  const image = compileImage(programFile, progress);
+  const image = await compileImage(programFile, progress);
   progress.note(`build: ${Math.ceil(image.length / 1024)} KiB, ${secondsSince(startMs)}`);
 
   const runner = new StageRunner(options.reuse, progress);
-  const stages = Promise.all([runner.pass(checkStage()), runner.pass(propertyStage())]);
+  const stages = Promise.all([runner.pass(checkStage(options.engine)), runner.pass(propertyStage())]);
   const [check, propertyTests] = await stages.finally(() => runner.close());
   const run = await bootAndValidate(image, options, progress);
   if (JSON.stringify(hashSources()) !== JSON.stringify(hashes)) throw sourcesChanged();

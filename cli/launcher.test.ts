@@ -1,0 +1,86 @@
+// How a run ends when the program does not end it, and that nothing is left behind.
+import { once } from "node:events";
+import { readdirSync, readFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, onTestFinished, test, vi } from "vitest";
+import { scratchFolder } from "../host/testing/scratch.js";
+import {
+  example, expectMessage, expectSuccess, fixture, liveProcesses, PATIENT, plurix, startPlurix,
+} from "./testing/command.js";
+
+const REPORTS = ["--trace", "run.jsonl", "--stats", "stats.json"];
+
+/** Returns once the program has printed, so both nodes are up. */
+async function startCluster(programFile = fixture("endless.ts")) {
+  const [cwd, temporary] = [scratchFolder(), scratchFolder()];
+  const args = ["run", programFile, "--nodes", "2", ...REPORTS, ...PATIENT];
+  const { child, finished } = startPlurix(args, { cwd, env: { TMPDIR: temporary } });
+  onTestFinished(() => void child.kill("SIGKILL"));
+  await Promise.race([once(child.stdout, "data"), finished]);
+  const children = liveProcesses().filter(({ parent }) => parent === child.pid);
+  const qemus = children.filter(({ name }) => name.includes("qemu"));
+  expect(qemus).toHaveLength(2);
+
+  function expectNothingLeft() {
+    expect(liveProcesses().filter(({ pid }) => children.some((each) => each.pid === pid))).toEqual([]);
+    expect(readdirSync(temporary)).toEqual([]);
+  }
+  return { child, finished, cwd, qemus, expectNothingLeft };
+}
+
+const nodesInStats = (cwd: string) => JSON.parse(readFileSync(join(cwd, "stats.json"), "utf8")).nodes;
+
+test("no QEMU outlives a launcher that gets SIGKILL", async () => {
+  const { child, finished, expectNothingLeft } = await startCluster();
+  child.kill("SIGKILL");
+  await finished;
+  await vi.waitFor(expectNothingLeft, { timeout: 300_000 });
+});
+
+test.each(["SIGINT", "SIGTERM"] as const)("%s stops the nodes, and the reports are still written", async (signal) => {
+  const { child, finished, cwd, expectNothingLeft } = await startCluster();
+  child.kill(signal);
+  expect(await finished).toMatchObject({ signal, stdout: "started\n" });
+  expectNothingLeft();
+  expect(nodesInStats(cwd)).toHaveLength(2);
+  expectSuccess(await plurix(["validate", "run.jsonl"], { cwd }));
+});
+
+test("a node that dies ends the run with status 3", async () => {
+  const { finished, cwd, qemus, expectNothingLeft } = await startCluster();
+  process.kill(qemus[1].pid, "SIGKILL");
+  expectMessage({ ...(await finished), stdout: "" }, 3, /node \d was lost: QEMU was killed by SIGKILL/);
+  expectNothingLeft();
+  expect(nodesInStats(cwd)).toHaveLength(1);
+});
+
+test("a reader that goes away ends the run quietly", async () => {
+  const folder = scratchFolder({ "yes.ts": 'for (;;) console.log("y");\n' });
+  const { child, finished, expectNothingLeft } = await startCluster(join(folder, "yes.ts"));
+  child.stdout.destroy();
+  const { status, stderr } = await finished;
+  expect(stderr).not.toMatch(/plurix:|EPIPE/);
+  expect(status).toBe(141);
+  expectNothingLeft();
+});
+
+test("a program that never ends is timed out, and its reports are written", async () => {
+  const cwd = scratchFolder({ "spin.ts": "for (;;) {}\n" });
+  const result = await plurix(["run", "spin.ts", "--nodes", "1", "--timeout", "3", ...REPORTS], { cwd });
+  expectMessage(result, 3, /timed out after 3 s: .*--timeout/);
+  expect(readdirSync(cwd).sort()).toEqual(["run.jsonl", "spin.ts", "stats.json"]);
+});
+
+test("nodes on a network that loses everything are named", async () => {
+  const result = await plurix(["run", example("counter.ts"), "--nodes", "2", "--faults", "loss=1", "--timeout", "1"]);
+  expectMessage(result, 3, /nodes 1, 2 had not joined/);
+});
+
+test("a second launcher runs undisturbed beside a first", async () => {
+  const first = await startCluster();
+  const second = await plurix(["run", example("counter.ts"), ...PATIENT]);
+  expect(expectSuccess(second).stdout).toBe("counter 600\n");
+  first.child.kill("SIGINT");
+  expect(await first.finished).toMatchObject({ signal: "SIGINT", stdout: "started\n" });
+  expectSuccess(await plurix(["validate", "run.jsonl"], { cwd: first.cwd }));
+});
