@@ -1,4 +1,5 @@
 // The compiler: TypeScript source to a relocatable unit. Both functions throw a CompileError for bad source.
+import { withinStack } from "./frontend/diagnostics.js";
 import { decodeExports, encodeExports } from "./frontend/library.js";
 import { lowerKernel, lowerProgram } from "./frontend/units.js";
 import { type GenerateOptions, generateUnit } from "./generate.js";
@@ -17,7 +18,9 @@ interface KernelUnit extends Unit {
  * An entry named api.ts is what programs import as "plurix-ts".
  */
 export function compileKernel(
-  kernelDirectory: string, entryFiles: readonly string[] = KERNEL_ENTRIES, options?: GenerateOptions,
+  kernelDirectory: string,
+  entryFiles: readonly string[] = KERNEL_ENTRIES,
+  options?: GenerateOptions,
 ): Unit {
   const { functions, data, exports } = lowerKernel(kernelDirectory, entryFiles);
   const unit: KernelUnit = { ...generateUnit("kernel", functions, data, options), exports: encodeExports(exports) };
@@ -28,6 +31,6 @@ export function compileKernel(
 export function compileProgram(file: string, kernel: Unit, kernelDirectory: string, options?: GenerateOptions): Unit {
   const { exports } = kernel as Partial<KernelUnit>;
   if (exports === undefined) throw new Error(`the unit "${kernel.name}" does not come from compileKernel`);
-  const { functions, data } = lowerProgram(file, decodeExports(exports), kernelDirectory);
+  const { functions, data } = withinStack(file, () => lowerProgram(file, decodeExports(exports), kernelDirectory));
   return generateUnit("program", functions, data, options);
 }

@@ -5,8 +5,19 @@ import type { Compilation } from "./compilation.js";
 import { PROGRAM_PREFIX } from "./declarations.js";
 import { refuse } from "./diagnostics.js";
 import {
-  type Callee, type ClassInfo, type Entity, type Expectation, type Field, findMember, hasMember, inherits, isField,
-  lookUp, type Member, type Method, type Names,
+  type Callee,
+  type ClassInfo,
+  type Entity,
+  type Expectation,
+  type Field,
+  findMember,
+  hasMember,
+  inherits,
+  isField,
+  lookUp,
+  type Member,
+  type Method,
+  type Names,
 } from "./entities.js";
 import { Exposure } from "./exposure.js";
 import { isInLibrary } from "./load.js";
@@ -14,7 +25,15 @@ import { closureOf } from "./lower/closures.js";
 import { lowerInitializer } from "./lower/constructors.js";
 import type { Description } from "./static-objects.js";
 import {
-  baseExpression, constructorOf, fieldsOf, type FunctionNode, hasModifier, isAmbient, isErased, isFunctionNode, isStatic,
+  baseExpression,
+  constructorOf,
+  fieldsOf,
+  type FunctionNode,
+  hasModifier,
+  isAmbient,
+  isErased,
+  isFunctionNode,
+  isStatic,
   memberName,
 } from "./syntax.js";
 import type { ClassReference } from "./types.js";
@@ -99,7 +118,9 @@ export class Classes {
 
   /** `info` and this unit's subclasses of it, as far as they can have instances. */
   family(info: ClassInfo): ClassInfo[] {
-    const heirs = this.all().map((node) => this.infoOf(node)).filter((other) => other !== info && inherits(other, info));
+    const heirs = this.all()
+      .map((node) => this.infoOf(node))
+      .filter((other) => other !== info && inherits(other, info));
     return [info, ...heirs].filter(({ isAbstract }) => !isAbstract);
   }
 
@@ -116,11 +137,14 @@ export class Classes {
   private lookingLike(part: ts.Type): ClassInfo[] {
     const names = this.unit.types.requiredNames(part);
     const fits = (info: ClassInfo): boolean => !info.isAbstract && names.every((name) => hasMember(info, name));
-    return this.all().map((node) => this.infoOf(node)).filter(fits);
+    return this.all()
+      .map((node) => this.infoOf(node))
+      .filter(fits);
   }
 
   private all(): ts.ClassDeclaration[] {
-    this.declared ??= this.unit.modules.flatMap(({ statements }) => statements.filter(ts.isClassDeclaration))
+    this.declared ??= this.unit.modules
+      .flatMap(({ statements }) => statements.filter(ts.isClassDeclaration))
       .filter((node) => !isAmbient(node));
     return this.declared;
   }
@@ -142,7 +166,7 @@ export class Classes {
   private layOut(node: ts.ClassDeclaration): ClassInfo {
     if (!ts.isSourceFile(node.parent)) refuse(node, "a class inside a function or block", "move it to the top level");
     const parent = this.parentOf(node);
-    const kind = this.unit.isKernel ? this.kindOf(node) : parent?.kind ?? Kind.Object;
+    const kind = this.unit.isKernel ? this.kindOf(node) : (parent?.kind ?? Kind.Object);
     const start = parent?.bytes ?? HEADER_BYTES;
     const fields = this.layOutFields(node, parent, start);
     return {
@@ -154,6 +178,7 @@ export class Classes {
       bytes: start + fields.length * SLOT_BYTES,
       members: [...fields, ...this.methodsOf(node, kind)],
       statics: this.staticsOf(node),
+      hasConstructor: constructorOf(node) !== undefined,
       initializer: this.initializerOf(node, parent),
     };
   }
@@ -166,7 +191,8 @@ export class Classes {
     const entity = this.unit.declarations.entityOf(base);
     if (entity?.is !== "class") refuse(base, `extending \`${base.getText()}\``, "extend a class, by its name");
     const isOwn = declaration !== undefined && !isAmbient(declaration);
-    if (!isOwn && entity.info.kind !== Kind.Error) refuse(base, `extending \`${base.getText()}\``, "keep one in a field");
+    if (!isOwn && entity.info.kind !== Kind.Error)
+      refuse(base, `extending \`${base.getText()}\``, "keep one in a field");
     return entity.info;
   }
 
@@ -189,16 +215,20 @@ export class Classes {
   private methodsOf(node: ts.ClassDeclaration, kind: Kind): Member[] {
     const isTrusted = this.unit.isKernel && kind !== Kind.Primitive;
     const receiver = { form: "value" as const, expects: isTrusted ? this.expectation(node, false) : undefined };
-    return this.functionsOf(node).filter((method) => !isStatic(method)).map((method) => ({
-      name: memberName(method),
-      kind: methodKind(method),
-      hidden: this.exposure.hides(node, method),
-      callee: this.defineMethod(node, method, receiver),
-    }));
+    return this.functionsOf(node)
+      .filter((method) => !isStatic(method))
+      .map((method) => ({
+        name: memberName(method),
+        kind: methodKind(method),
+        hidden: this.exposure.hides(node, method),
+        callee: this.defineMethod(node, method, receiver),
+      }));
   }
 
   private functionsOf(node: ts.ClassDeclaration): FunctionNode[] {
-    return node.members.flatMap((member) => (isFunctionNode(member) && !ts.isConstructorDeclaration(member) ? [member] : []));
+    return node.members.flatMap((member) =>
+      isFunctionNode(member) && !ts.isConstructorDeclaration(member) ? [member] : [],
+    );
   }
 
   private defineMethod(node: ts.ClassDeclaration, method: FunctionNode, receiver?: Callee["receiver"]): Callee {
@@ -230,13 +260,19 @@ export class Classes {
     const constant = constants.ofStaticField(field);
     if (constant !== undefined) return { is: "constant", value: constant.value };
     const symbol = declarations.symbolFor(node, `${nameOf(node)}.${memberName(field)}`);
-    return { is: "static field", symbol: output.reserve(symbol, "variables", SLOT_BYTES), form: declarations.formOf(field) };
+    return {
+      is: "static field",
+      symbol: output.reserve(symbol, "variables", SLOT_BYTES),
+      form: declarations.formOf(field),
+    };
   }
 
   private initializerOf(node: ts.ClassDeclaration, parent: ClassInfo | undefined): Callee {
     const { declarations, output } = this.unit;
     const own = constructorOf(node);
-    const { parameters, rest } = own ? declarations.parametersOf(own) : parent?.initializer ?? { parameters: [], rest: false };
+    const { parameters, rest } = own
+      ? declarations.parametersOf(own)
+      : (parent?.initializer ?? { parameters: [], rest: false });
     const symbol = declarations.symbolFor(node, `${nameOf(node)}.constructor`);
     output.define(symbol, () => lowerInitializer(this.unit, node));
     if (!this.unit.isKernel) output.need(symbol);

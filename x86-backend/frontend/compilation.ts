@@ -42,7 +42,11 @@ export class Compilation {
   readonly representations = new Representations(this);
 
   /** Symbols name a module by its path from `directory`. */
-  constructor(readonly sources: Sources, readonly role: Role, private readonly directory: string) {
+  constructor(
+    readonly sources: Sources,
+    readonly role: Role,
+    private readonly directory: string,
+  ) {
     this.isKernel = role.is === "kernel";
     this.types = new Types(sources.checker);
     this.resolver = new Resolver(sources.checker);
@@ -52,7 +56,10 @@ export class Compilation {
 
   /** The same wherever the sources lie on disk. */
   moduleName(module: ts.SourceFile): string {
-    const relative = path.relative(this.directory, module.fileName).replace(/\.m?ts$/, "").replaceAll(path.sep, "/");
+    const relative = path
+      .relative(this.directory, module.fileName)
+      .replace(/\.m?ts$/, "")
+      .replaceAll(path.sep, "/");
     const name = relative.startsWith("../") ? path.basename(relative) : relative;
     return this.isKernel ? name : PROGRAM_PREFIX + name;
   }

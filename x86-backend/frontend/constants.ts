@@ -74,14 +74,16 @@ export class Constants {
 
   /** The value of a `const` that no use can see uninitialised. */
   ofDeclaration(node: ts.Node): Constant | undefined {
-    if (!ts.isVariableDeclaration(node) || !ts.isIdentifier(node.name) || node.initializer === undefined) return undefined;
+    if (!ts.isVariableDeclaration(node) || !ts.isIdentifier(node.name) || node.initializer === undefined)
+      return undefined;
     if (!(node.parent.flags & ts.NodeFlags.Const) || isAmbient(node)) return undefined;
     return this.unit.isKernel || !this.unit.scopes.declaredBy(node).usedEarly ? this.of(node.initializer) : undefined;
   }
 
   /** A cast could write to a `static readonly` field, so only the kernel's are constants. */
   ofStaticField(node: ts.Node | undefined): Constant | undefined {
-    if (node === undefined || !this.unit.isKernel || !ts.isPropertyDeclaration(node) || !isStatic(node)) return undefined;
+    if (node === undefined || !this.unit.isKernel || !ts.isPropertyDeclaration(node) || !isStatic(node))
+      return undefined;
     return node.initializer && hasModifier(node, SyntaxKind.ReadonlyKeyword) ? this.of(node.initializer) : undefined;
   }
 
@@ -103,7 +105,8 @@ export class Constants {
     const apply = BINARY[operatorToken.kind];
     const [a, b] = apply ? [this.of(left)?.value, this.of(right)?.value] : [];
     if (apply && typeof a === "number" && typeof b === "number") return { value: apply(a, b) };
-    const isConcatenation = operatorToken.kind === SyntaxKind.PlusToken && typeof a === "string" && typeof b === "string";
+    const isConcatenation =
+      operatorToken.kind === SyntaxKind.PlusToken && typeof a === "string" && typeof b === "string";
     return isConcatenation && a.length + b.length <= MAX_FOLDED_LENGTH ? { value: a + b } : undefined;
   }
 

@@ -5,8 +5,16 @@ import { Kind, SLOT_BYTES } from "../../ref-kernel/layout.js";
 import type { Compilation } from "./compilation.js";
 import { isIntValue } from "./constants.js";
 import { fail, refuse } from "./diagnostics.js";
-import { type Callee, type Entity, type Expectation, findStatic, type Form, lookUp, type Names, type Parameter }
-  from "./entities.js";
+import {
+  type Callee,
+  type Entity,
+  type Expectation,
+  type Form,
+  lookUp,
+  memberOf,
+  type Names,
+  type Parameter,
+} from "./entities.js";
 import { isInLibrary } from "./load.js";
 import { lowerFunction } from "./lower/functions.js";
 import { isGlobal, staticClassOf, type Variable } from "./scopes.js";
@@ -25,20 +33,23 @@ export class Declarations {
   /** What `name`, `name.member` or a static method's `this` means, unless that is known only at run time. */
   entityOf(expression: ts.Expression): Entity | undefined {
     const node = unwrap(expression);
-    const declaration = node.kind === ts.SyntaxKind.ThisKeyword ? this.classOfThis(node) : this.unit.resolver.declarationOf(node);
+    const declaration =
+      node.kind === ts.SyntaxKind.ThisKeyword ? this.classOfThis(node) : this.unit.resolver.declarationOf(node);
     if (declaration !== undefined) {
       return isInLibrary(declaration) ? this.unit.library.global(node.getText()) : this.entityDeclaredBy(declaration);
     }
     if (!ts.isPropertyAccessExpression(node)) return undefined;
     const container = this.entityOf(node.expression);
-    if (container?.is === "namespace") return lookUp(container.members, node.name.text);
-    if (container?.is !== "class") return undefined;
-    const className: Entity = { is: "constant", value: container.info.name };
-    return findStatic(container.info, node.name.text) ?? (node.name.text === "name" ? className : undefined);
+    const isClassName =
+      container?.is === "class" && node.name.text === "name" && this.unit.classes.isOwn(container.info);
+    return (
+      memberOf(container, node.name.text) ?? (isClassName ? { is: "constant", value: container.info.name } : undefined)
+    );
   }
 
   entityDeclaredBy(declaration: ts.Node): Entity | undefined {
-    if (!this.entities.has(declaration)) this.entities.set(declaration, this.imported(declaration) ?? this.own(declaration));
+    if (!this.entities.has(declaration))
+      this.entities.set(declaration, this.imported(declaration) ?? this.own(declaration));
     return this.entities.get(declaration);
   }
 
@@ -161,7 +172,8 @@ export class Declarations {
     return node.members.map((member) => {
       const value = checker.getConstantValue(member);
       if (value === undefined) refuse(member, "a computed enum member", "give it a constant value");
-      if (!ts.isIdentifier(member.name) && !ts.isStringLiteral(member.name)) fail(member, "an enum member needs a plain name");
+      if (!ts.isIdentifier(member.name) && !ts.isStringLiteral(member.name))
+        fail(member, "an enum member needs a plain name");
       return [member.name.text, { is: "constant", value }];
     });
   }

@@ -27,12 +27,51 @@ export function refuse(node: ts.Node, what: string, instead: string): never {
   fail(node, `${what} is not supported: ${instead}`);
 }
 
+/** The checker's advice for these is to install types or to change tsconfig.json, and neither would help. */
+const UNKNOWN_GLOBAL: ReadonlySet<number> = new Set([2580, 2581, 2582, 2583, 2584, 2591, 2592, 2593, 2867, 2868]);
+const NEWER_MEMBER = 2550;
+
+/**
+ * The errors that a cast would also silence: a value of the wrong type, or a missing or protected property.
+ * Compiled code copes with those. It relies on the absence of others, such as an assignment to a `const`.
+ */
+const CAST_LIKE: ReadonlySet<number> = new Set([
+  2322, 2339, 2341, 2345, 2353, 2367, 2445, 2531, 2532, 2551, 2554, 2739, 2740, 2741, 2769, 7053, 18046, 18047, 18048,
+]);
+
+const SUPPRESSION = /^\s*(\/\/+|\/\*+)\s*@ts-(ignore|expect-error)/;
+
+/** Makes the checker report what `@ts-nocheck`, `@ts-ignore` and `@ts-expect-error` would hide. `report` decides. */
+export function ignoreDirectives(file: ts.SourceFile): void {
+  Object.assign(file, { checkJsDirective: undefined, commentDirectives: undefined });
+}
+
+function isSuppressed({ file, start, code }: ts.Diagnostic): boolean {
+  if (file === undefined || start === undefined || !CAST_LIKE.has(code)) return false;
+  const { line } = file.getLineAndCharacterOfPosition(start);
+  const starts = file.getLineStarts();
+  return line > 0 && SUPPRESSION.test(file.text.slice(starts[line - 1], starts[line]));
+}
+
+function explain({ file, start = 0, length = 0, code, messageText }: ts.Diagnostic): string {
+  const name = `\`${file?.text.slice(start, start + length)}\``;
+  if (UNKNOWN_GLOBAL.has(code)) return `${name} is not supported: use ES2022, \`console\` and the module "plurix-ts"`;
+  if (code === NEWER_MEMBER) return `${name} is not supported: use what ES2022 has`;
+  return `${ts.flattenDiagnosticMessageText(messageText, "\n")} (TS${code})`;
+}
+
 /** Throws the first error among `diagnostics`. `file` takes the blame for one that has no place. */
 export function report(diagnostics: readonly ts.Diagnostic[], file: ts.SourceFile): void {
-  const errors = diagnostics.filter((diagnostic) => diagnostic.category === ts.DiagnosticCategory.Error);
-  const first = errors.at(0);
-  if (first === undefined) return;
-  const text = ts.flattenDiagnosticMessageText(first.messageText, "\n");
-  const more = errors.length > 1 ? `, and ${errors.length - 1} more in this file` : "";
-  throw errorAt(first.file ?? file, first.start ?? 0, `${text} (TS${first.code}${more})`);
+  const first = diagnostics.find((each) => each.category === ts.DiagnosticCategory.Error && !isSuppressed(each));
+  if (first !== undefined) throw errorAt(first.file ?? file, first.start ?? 0, explain(first));
+}
+
+/** Parsing, checking and lowering recurse along the source, and along chains of declarations that name each other. */
+export function withinStack<T>(file: string, work: () => T): T {
+  try {
+    return work();
+  } catch (error) {
+    if (!(error instanceof RangeError && error.message.includes("call stack"))) throw error;
+    throw errorInFile(file, "the source is nested or chained too deeply to compile: name the inner parts");
+  }
 }

@@ -60,6 +60,8 @@ export interface ClassInfo {
   /** Like `statics`, without the parent's. */
   readonly members: readonly Member[];
   readonly statics: Names;
+  /** Without one, `initializer` hands its arguments on to the parent's. */
+  readonly hasConstructor: boolean;
   /** Runs the constructor and the field initialisers on a zeroed instance. */
   readonly initializer: Callee;
 }
@@ -103,6 +105,12 @@ export function findMember(info: ClassInfo, name: string, access: "read" | "writ
   return owner?.members.find((member) => member.name === name && member.kind !== wrongHalf);
 }
 
-export function findStatic(info: ClassInfo, name: string): Entity | undefined {
+/** What `container.name` means. */
+export function memberOf(container: Entity | undefined, name: string): Entity | undefined {
+  if (container?.is === "namespace") return lookUp(container.members, name);
+  return container?.is === "class" ? findStatic(container.info, name) : undefined;
+}
+
+function findStatic(info: ClassInfo, name: string): Entity | undefined {
   return lookUp(info.statics, name) ?? (info.parent && findStatic(info.parent, name));
 }

@@ -26,12 +26,18 @@ export class Exposure {
 
   /** For each class, the names that the types known to programs give to it or to its heirs. */
   private collectPromises(): Map<ts.ClassDeclaration, Set<string>> {
-    const { role, resolver, classes, modules, types: { checker } } = this.unit;
+    const {
+      role,
+      resolver,
+      classes,
+      modules,
+      types: { checker },
+    } = this.unit;
     const promised = new Map<ts.ClassDeclaration, Set<string>>();
     const promise = (node: ts.Node | undefined, type: ts.Type): void => {
       if (node === undefined || !ts.isClassDeclaration(node)) return;
       const names = checker.getAugmentedPropertiesOfType(type).map(({ name }) => name);
-      promised.set(node, new Set([...promised.get(node) ?? [], ...names, "toString", "valueOf"]));
+      promised.set(node, new Set([...(promised.get(node) ?? []), ...names, "toString", "valueOf"]));
       promise(classes.parentDeclarationOf(node), type);
     };
     if (role.is !== "kernel") return promised;
@@ -41,7 +47,7 @@ export class Exposure {
     }
     const apiTypes = this.apiTypes(role.modules.api);
     for (const node of modules.flatMap(({ statements }) => statements.filter(ts.isClassDeclaration))) {
-      for (const named of [node, ...node.heritageClauses?.flatMap(({ types }) => types) ?? []]) {
+      for (const named of [node, ...(node.heritageClauses?.flatMap(({ types }) => types) ?? [])]) {
         const type = checker.getTypeAtLocation(named);
         if (apiTypes.has(type.symbol)) promise(node, type);
       }
@@ -50,7 +56,10 @@ export class Exposure {
   }
 
   private apiTypes(api: ts.SourceFile | undefined): Set<ts.Symbol> {
-    const { resolver, types: { checker } } = this.unit;
+    const {
+      resolver,
+      types: { checker },
+    } = this.unit;
     const module = api && checker.getSymbolAtLocation(api);
     return new Set(module && checker.getExportsOfModule(module).map((symbol) => resolver.resolveAlias(symbol)));
   }

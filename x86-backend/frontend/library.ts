@@ -3,11 +3,33 @@ import { type Callee, type ClassInfo, type Entity, isField, lineage, type Names 
 
 /** The exports of runtime/entry.ts that the compiler calls. */
 export type Routine =
-  | "allocate" | "newArray" | "copyBytes" | "panic" | "safepoint"
-  | "getProperty" | "setProperty" | "findMethod" | "getElement" | "setElement" | "hasProperty" | "isInstance" | "keysOf"
-  | "toBoolean" | "toNumber" | "toText" | "typeOf" | "concatenate"
-  | "add" | "compare" | "strictEquals" | "looseEquals" | "power"
-  | "throwValue" | "throwTypeError" | "throwNotCallable" | "throwUninitialized";
+  | "allocate"
+  | "newArray"
+  | "copyBytes"
+  | "panic"
+  | "safepoint"
+  | "getProperty"
+  | "setProperty"
+  | "findMethod"
+  | "getElement"
+  | "setElement"
+  | "hasProperty"
+  | "isInstance"
+  | "keysOf"
+  | "toBoolean"
+  | "toNumber"
+  | "toText"
+  | "typeOf"
+  | "concatenate"
+  | "add"
+  | "compare"
+  | "strictEquals"
+  | "looseEquals"
+  | "power"
+  | "throwValue"
+  | "throwTypeError"
+  | "throwNotCallable"
+  | "throwUninitialized";
 
 /** The classes whose instances the compiler makes itself. */
 export type CoreClass = "Descriptor" | "Member" | "Closure" | "Cell" | "String" | "Array";
@@ -67,11 +89,16 @@ export function exportedSymbols({ routines, globals, api }: KernelExports): stri
 function symbolsOfNames(names: Names): string[] {
   return names.flatMap(([, entity]) => {
     switch (entity.is) {
-      case "function": return [entity.callee.symbol, ...symbolsOfExpectations(entity.callee)];
-      case "accessor": return [entity.getter, entity.setter].flatMap((callee) => (callee ? [callee.symbol] : []));
-      case "namespace": return symbolsOfNames(entity.members);
-      case "class": return lineage(entity.info).flatMap(symbolsOfClass);
-      default: return [];
+      case "function":
+        return [entity.callee.symbol, ...symbolsOfExpectations(entity.callee)];
+      case "accessor":
+        return [entity.getter, entity.setter].flatMap((callee) => (callee ? [callee.symbol] : []));
+      case "namespace":
+        return symbolsOfNames(entity.members);
+      case "class":
+        return lineage(entity.info).flatMap(symbolsOfClass);
+      default:
+        return [];
     }
   });
 }

@@ -3,7 +3,7 @@
 import fs from "node:fs";
 import path from "node:path";
 import ts from "typescript";
-import { errorAt, errorInFile, refuse, report } from "./diagnostics.js";
+import { errorAt, errorInFile, ignoreDirectives, refuse, report, withinStack } from "./diagnostics.js";
 
 export const API_MODULE = "plurix-ts";
 
@@ -179,14 +179,9 @@ function parseModule(file: string, options: ParseOptions): ts.SourceFile {
   // This decodes UTF-8, and UTF-16 in either byte order, by the byte order mark.
   const text = ts.sys.readFile(file);
   if (text === undefined) throw errorInFile(file, "cannot read this file: check its permissions");
-  let module: ts.SourceFile;
-  try {
-    module = ts.createSourceFile(file, text, options, true);
-  } catch (error) {
-    if (!(error instanceof RangeError)) throw error;
-    throw errorInFile(file, `nesting deeper than ${MAX_NESTING} levels is not supported: name the inner parts`);
-  }
+  const module = withinStack(file, () => ts.createSourceFile(file, text, options, true));
   checkNesting(module, 0);
+  ignoreDirectives(module);
   return module;
 }
 

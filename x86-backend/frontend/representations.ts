@@ -6,6 +6,7 @@ import { isIntValue } from "./constants.js";
 import { elementWidthOf, isFloatWidth } from "./lower/elements.js";
 import { mathFunctionOf, mathResult } from "./lower/math.js";
 import { ARITHMETIC, BITWISE, withoutAssignment } from "./lower/operators.js";
+import { viewAccessOf } from "./lower/raw-memory.js";
 import { isGlobal, isVar, type Owner, ownerOf, type Variable } from "./scopes.js";
 import { isUpdate, unwrap } from "./syntax.js";
 
@@ -13,7 +14,7 @@ import { isUpdate, unwrap } from "./syntax.js";
 const ORDER = ["int", "float", "value"] as const;
 export type Representation = (typeof ORDER)[number];
 
-export function widest(representations: readonly Representation[]): Representation {
+function widest(representations: readonly Representation[]): Representation {
   return ORDER[representations.reduce((rank, each) => Math.max(rank, ORDER.indexOf(each)), 0)];
 }
 
@@ -43,7 +44,10 @@ export class Representations {
       changed = false;
       for (const { variable, sources } of inferred) {
         const before = this.of(variable);
-        const after = widest([before, ...sources.map((source) => (ts.isExpression(source) ? this.ofExpression(source) : "value"))]);
+        const after = widest([
+          before,
+          ...sources.map((source) => (ts.isExpression(source) ? this.ofExpression(source) : "value")),
+        ]);
         this.chosen.set(variable, after);
         changed ||= after !== before;
       }
@@ -55,15 +59,19 @@ export class Representations {
     if (!ts.isVariableDeclaration(declaration) || isGlobal(variable) || isVar(declaration)) return undefined;
     if (variable.usedEarly || (variable.captured && variable.writers.length > 0)) return undefined;
     const { types, isKernel } = this.unit;
-    const isSettled = isKernel && declaration.type !== undefined
-      && (types.isInt(types.at(declaration)) || !types.isNumber(types.at(declaration)));
+    const isSettled =
+      isKernel &&
+      declaration.type !== undefined &&
+      (types.isInt(types.at(declaration)) || !types.isNumber(types.at(declaration)));
     return isSettled ? undefined : declaration.initializer;
   }
 
   private declared(variable: Variable): Representation {
     const { declaration } = variable;
     const isTyped = ts.isVariableDeclaration(declaration) || ts.isParameter(declaration);
-    return isTyped && (isGlobal(variable) || !variable.usedEarly) ? this.unit.declarations.formOf(declaration) : "value";
+    return isTyped && (isGlobal(variable) || !variable.usedEarly)
+      ? this.unit.declarations.formOf(declaration)
+      : "value";
   }
 
   private ofExpression(expression: ts.Expression): Representation {
@@ -71,7 +79,8 @@ export class Representations {
     const constant = this.unit.constants.numberOf(node);
     if (constant !== undefined) return isIntValue(constant) ? "int" : "float";
     if (ts.isBinaryExpression(node)) return this.ofBinary(node);
-    if (ts.isConditionalExpression(node)) return widest([this.ofExpression(node.whenTrue), this.ofExpression(node.whenFalse)]);
+    if (ts.isConditionalExpression(node))
+      return widest([this.ofExpression(node.whenTrue), this.ofExpression(node.whenFalse)]);
     if (ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.TildeToken) return "int";
     if (isUpdate(node) || (ts.isPrefixUnaryExpression(node) && node.operator !== ts.SyntaxKind.ExclamationToken)) {
       return this.ofArithmetic([node.operand]);
@@ -89,7 +98,8 @@ export class Representations {
     if (operator in BITWISE) return "int";
     if (operator === ts.SyntaxKind.SlashToken || operator === ts.SyntaxKind.AsteriskAsteriskToken) return "float";
     const { types } = this.unit;
-    const mayConcatenate = operator === ts.SyntaxKind.PlusToken && ![left, right].every((side) => types.isNumber(types.at(side)));
+    const mayConcatenate =
+      operator === ts.SyntaxKind.PlusToken && ![left, right].every((side) => types.isNumber(types.at(side)));
     return operator in ARITHMETIC && !mayConcatenate ? this.ofArithmetic([left, right]) : "value";
   }
 
@@ -102,6 +112,7 @@ export class Representations {
     const { types } = this.unit;
     const node = unwrap(expression);
     if (types.isDeclaredInt(types.at(expression))) return "int";
+    if (ts.isCallExpression(node) && viewAccessOf(this.unit, node) !== undefined) return "int";
     if (ts.isElementAccessExpression(node)) {
       const width = elementWidthOf(this.unit, node.expression);
       if (width !== undefined && width !== "value") return isFloatWidth(width) ? "float" : "int";

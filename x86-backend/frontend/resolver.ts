@@ -87,14 +87,17 @@ export class Resolver {
   private exportsValue({ isTypeOnly, exportClause }: ts.ExportDeclaration): boolean {
     if (isTypeOnly) return false;
     if (exportClause === undefined || ts.isNamespaceExport(exportClause)) return true;
-    return exportClause.elements.some((element) => !element.isTypeOnly && this.isValue(this.checker.getSymbolAtLocation(element.name)));
+    return exportClause.elements.some(
+      (element) => !element.isTypeOnly && this.isValue(this.checker.getSymbolAtLocation(element.name)),
+    );
   }
 
   private usedImports(module: ts.SourceFile): Set<ts.Node | undefined> {
     const used = new Set<ts.Node | undefined>();
     const note = (symbol: ts.Symbol | undefined): void => {
       if (symbol === undefined || !(symbol.flags & ts.SymbolFlags.Alias) || !this.isValue(symbol)) return;
-      for (const declaration of symbol.declarations ?? []) used.add(ts.findAncestor(declaration, ts.isImportDeclaration));
+      for (const declaration of symbol.declarations ?? [])
+        used.add(ts.findAncestor(declaration, ts.isImportDeclaration));
     };
     walk(module, (node) => {
       if (isReference(node)) note(this.localSymbol(node));

@@ -24,7 +24,11 @@ export function checkKernel(unit: Compilation, module: ts.SourceFile): void {
     const actual = expected && unit.types.at(node);
     if (expected === undefined || actual === undefined || fits(unit, actual, expected, 0)) return;
     const [from, to] = [actual, expected].map((type) => unit.types.checker.typeToString(type));
-    refuse(node, `in the kernel, using a \`${from}\` as a \`${to}\``, "make it an instance of that class, or ask for an interface");
+    refuse(
+      node,
+      `in the kernel, using a \`${from}\` as a \`${to}\``,
+      "make it an instance of that class, or ask for an interface",
+    );
   });
 }
 
@@ -33,9 +37,13 @@ function isConverted(node: ts.Node): node is ts.Expression {
   const { parent } = node;
   if (ts.isSourceFile(node) || isWrapper(parent)) return false;
   if (ts.isCallOrNewExpression(parent)) return parent.arguments?.includes(node as ts.Expression) ?? false;
-  if (ts.isBinaryExpression(parent)) return parent.right === node && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
+  if (ts.isBinaryExpression(parent))
+    return parent.right === node && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
   if (ts.isArrowFunction(parent)) return parent.body === node && !ts.isBlock(node);
-  return ts.isReturnStatement(parent) || (parent as { initializer?: ts.Node }).initializer === node && ts.isExpression(node);
+  return (
+    ts.isReturnStatement(parent) ||
+    ((parent as { initializer?: ts.Node }).initializer === node && ts.isExpression(node))
+  );
 }
 
 const MAX_ELEMENT_DEPTH = 4;
@@ -47,12 +55,17 @@ function fits(unit: Compilation, actual: ts.Type, expected: ts.Type, depth: numb
   return types.present(actual).every((part) => {
     if (part.flags & (ts.TypeFlags.Never | ts.TypeFlags.Any)) return true;
     const info = classes.namedBy(part);
-    return wanted.length === 0 || wanted.some((option) => {
-      const required = classes.namedBy(option);
-      if (required === undefined) return true;
-      if (info === undefined || !inherits(info, required)) return false;
-      const [element, wantedElement] = [part, option].map((array) => array.getNumberIndexType());
-      return types.classOf(part) !== "Array" || !element || !wantedElement || fits(unit, element, wantedElement, depth + 1);
-    });
+    return (
+      wanted.length === 0 ||
+      wanted.some((option) => {
+        const required = classes.namedBy(option);
+        if (required === undefined) return true;
+        if (info === undefined || !inherits(info, required)) return false;
+        const [element, wantedElement] = [part, option].map((array) => array.getNumberIndexType());
+        return (
+          types.classOf(part) !== "Array" || !element || !wantedElement || fits(unit, element, wantedElement, depth + 1)
+        );
+      })
+    );
   });
 }

@@ -66,18 +66,29 @@ function declaresVariable(node: ts.Node): boolean {
   if (ts.isVariableDeclaration(node) || ts.isParameter(node) || ts.isBindingElement(node)) {
     return ts.isIdentifier(node.name);
   }
-  return ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node) || ts.isEnumDeclaration(node)
-    || ts.isExportAssignment(node) || (ts.isFunctionExpression(node) && node.name !== undefined);
+  return (
+    ts.isFunctionDeclaration(node) ||
+    ts.isClassDeclaration(node) ||
+    ts.isEnumDeclaration(node) ||
+    ts.isExportAssignment(node) ||
+    (ts.isFunctionExpression(node) && node.name !== undefined)
+  );
 }
 
 function isBlockScope(node: ts.Node): boolean {
-  return ts.isBlock(node) || ts.isCaseBlock(node) || ts.isSourceFile(node) || ts.isIterationStatement(node, false)
-    || ts.isFunctionLike(node);
+  return (
+    ts.isBlock(node) ||
+    ts.isCaseBlock(node) ||
+    ts.isSourceFile(node) ||
+    ts.isIterationStatement(node, false) ||
+    ts.isFunctionLike(node)
+  );
 }
 
 function scopeOf(declaration: ts.Node): ts.Node {
   if (ts.isFunctionExpression(declaration)) return declaration;
-  const isFunctionScope = (node: ts.Node): boolean => ts.isFunctionLike(node) || ts.isClassStaticBlockDeclaration(node.parent);
+  const isFunctionScope = (node: ts.Node): boolean =>
+    ts.isFunctionLike(node) || ts.isClassStaticBlockDeclaration(node.parent);
   const scope = ts.findAncestor(declaration.parent, (node) => {
     return ts.isSourceFile(node) || (isVar(declaration) ? isFunctionScope(node) : isBlockScope(node));
   });
@@ -103,7 +114,10 @@ export class Scopes {
   private readonly captures = new Map<Owner, Set<Variable>>();
   private readonly earlyUses = new Set<ts.Node>();
 
-  constructor(private readonly resolver: Resolver, modules: readonly ts.SourceFile[]) {
+  constructor(
+    private readonly resolver: Resolver,
+    modules: readonly ts.SourceFile[],
+  ) {
     for (const module of modules) {
       walk(module, (node) => {
         this.visit(node);
@@ -115,7 +129,9 @@ export class Scopes {
   /** The variable that an identifier or `module.name` mentions. */
   variableOf(reference: ts.Expression): Variable | undefined {
     const declaration = this.resolver.declarationOf(reference);
-    return declaration && declaresVariable(declaration) && !isAmbient(declaration) ? this.declaredBy(declaration) : undefined;
+    return declaration && declaresVariable(declaration) && !isAmbient(declaration)
+      ? this.declaredBy(declaration)
+      : undefined;
   }
 
   declaredBy(declaration: ts.Node): Variable {
@@ -123,7 +139,8 @@ export class Scopes {
     if (variable === undefined) {
       const name = ts.getNameOfDeclaration(declaration as ts.Declaration);
       variable = {
-        name: name !== undefined && ts.isIdentifier(name) && !ts.isExportAssignment(declaration) ? name.text : "default",
+        name:
+          name !== undefined && ts.isIdentifier(name) && !ts.isExportAssignment(declaration) ? name.text : "default",
         declaration,
         owner: ts.isFunctionExpression(declaration) ? declaration : ownerOf(declaration),
         scope: scopeOf(declaration),
@@ -142,7 +159,15 @@ export class Scopes {
   receiverOf(owner: Owner): Variable {
     let variable = this.receivers.get(owner);
     if (variable === undefined) {
-      variable = { name: "this", declaration: owner, owner, scope: owner, writers: [], captured: false, usedEarly: false };
+      variable = {
+        name: "this",
+        declaration: owner,
+        owner,
+        scope: owner,
+        writers: [],
+        captured: false,
+        usedEarly: false,
+      };
       this.receivers.set(owner, variable);
     }
     return variable;
@@ -161,7 +186,7 @@ export class Scopes {
   }
 
   capturedBy(owner: Owner): Variable[] {
-    return [...this.captures.get(owner) ?? []];
+    return [...(this.captures.get(owner) ?? [])];
   }
 
   /** Whether `reference` may run in its variable's temporal dead zone. */
@@ -263,5 +288,7 @@ function runsWithClass(member: ts.ClassElement): boolean {
 /** Whether the code inside a declaration runs later, when something uses the name. */
 function isDormant(node: ts.Node): boolean {
   if (ts.isFunctionDeclaration(node) || ts.isClassDeclaration(node)) return true;
-  return ts.isVariableDeclaration(node) && !isVar(node) && node.initializer !== undefined && isFunctionNode(node.initializer);
+  return (
+    ts.isVariableDeclaration(node) && !isVar(node) && node.initializer !== undefined && isFunctionNode(node.initializer)
+  );
 }

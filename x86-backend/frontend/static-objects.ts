@@ -1,15 +1,23 @@
 // Writes the immutable objects of a unit: strings, descriptors and closures that capture nothing.
 // The layouts are the classes of ref-kernel/runtime/heap.ts.
 import {
-  CODE_OFFSET, EMPTY, FALSE, HEADER_BYTES, Kind, MemberKind, SEQUENCE_BYTES, SLOT_BYTES, TRUE, UNDEFINED,
+  CODE_OFFSET,
+  EMPTY,
+  FALSE,
+  HEADER_BYTES,
+  Kind,
+  MemberKind,
+  SEQUENCE_BYTES,
+  SLOT_BYTES,
+  TRUE,
+  UNDEFINED,
 } from "../../ref-kernel/layout.js";
 import { alignUp, Data } from "../unit.js";
 import type { CoreClass, Library } from "./library.js";
 import type { Output } from "./output.js";
 
-/** Of a Descriptor's `kind` and `name`. */
+/** Of a Descriptor's `kind`. */
 export const KIND_OFFSET = HEADER_BYTES;
-export const NAME_OFFSET = KIND_OFFSET + SLOT_BYTES;
 export const CAPTURES_OFFSET = CODE_OFFSET + SLOT_BYTES;
 
 export interface MemberDescription {
@@ -40,7 +48,10 @@ function reference(data: Data, symbol: string | undefined): Data {
 export class StaticObjects {
   private readonly strings = new Map<string, string>();
 
-  constructor(private readonly output: Output, private readonly library: Library) {}
+  constructor(
+    private readonly output: Output,
+    private readonly library: Library,
+  ) {}
 
   string(text: string): string {
     const symbol = this.strings.get(text) ?? `$string${this.strings.size}`;
@@ -82,7 +93,10 @@ export class StaticObjects {
   closure(code: string, name: string): string {
     const symbol = `${code}$closure`;
     return this.output.define(symbol, () => {
-      return new Data(symbol, "constants").address64(this.closureDescriptor(code, name, [])).u64(EMPTY).address64(code);
+      return new Data(symbol, "constants")
+        .address64(this.closureDescriptor(code, name, []))
+        .u64(EMPTY)
+        .address64(code);
     });
   }
 

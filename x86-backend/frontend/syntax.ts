@@ -9,13 +9,22 @@ export function isFunctionNode(node: ts.Node): node is FunctionNode {
   return ts.isFunctionLike(node) && "body" in node && node.body !== undefined;
 }
 
-type Wrapper = ts.ParenthesizedExpression | ts.AssertionExpression | ts.NonNullExpression | ts.SatisfiesExpression
+type Wrapper =
+  | ts.ParenthesizedExpression
+  | ts.AssertionExpression
+  | ts.NonNullExpression
+  | ts.SatisfiesExpression
   | ts.ExpressionWithTypeArguments;
 
 /** Whether `node` has the value of the expression inside it. */
 export function isWrapper(node: ts.Node): node is Wrapper {
-  return ts.isParenthesizedExpression(node) || ts.isAssertionExpression(node) || ts.isNonNullExpression(node)
-    || ts.isSatisfiesExpression(node) || ts.isExpressionWithTypeArguments(node);
+  return (
+    ts.isParenthesizedExpression(node) ||
+    ts.isAssertionExpression(node) ||
+    ts.isNonNullExpression(node) ||
+    ts.isSatisfiesExpression(node) ||
+    ts.isExpressionWithTypeArguments(node)
+  );
 }
 
 export function unwrap(node: ts.Expression): ts.Expression {
@@ -37,17 +46,25 @@ export function isStatic(member: ts.Node): boolean {
 
 /** Whether `node` only describes a value that is defined elsewhere. */
 export function isAmbient(node: ts.Node): boolean {
-  return node.getSourceFile().isDeclarationFile
-    || ts.findAncestor(node, (outer) => hasModifier(outer, ts.SyntaxKind.DeclareKeyword)) !== undefined;
+  return (
+    node.getSourceFile().isDeclarationFile ||
+    ts.findAncestor(node, (outer) => hasModifier(outer, ts.SyntaxKind.DeclareKeyword)) !== undefined
+  );
 }
 
 /** Whether `node` vanishes when TypeScript becomes JavaScript. */
 export function isErased(node: ts.Node): boolean {
   if (ts.isHeritageClause(node)) return node.token === ts.SyntaxKind.ImplementsKeyword;
   if (ts.isExpressionWithTypeArguments(node)) return false;
-  return ts.isTypeNode(node) || ts.isInterfaceDeclaration(node) || ts.isTypeAliasDeclaration(node)
-    || ts.isTypeParameterDeclaration(node) || (ts.isFunctionLike(node) && !isFunctionNode(node))
-    || hasModifier(node, ts.SyntaxKind.DeclareKeyword) || hasModifier(node, ts.SyntaxKind.AbstractKeyword) && !ts.isClassLike(node);
+  return (
+    ts.isTypeNode(node) ||
+    ts.isInterfaceDeclaration(node) ||
+    ts.isTypeAliasDeclaration(node) ||
+    ts.isTypeParameterDeclaration(node) ||
+    (ts.isFunctionLike(node) && !isFunctionNode(node)) ||
+    hasModifier(node, ts.SyntaxKind.DeclareKeyword) ||
+    (hasModifier(node, ts.SyntaxKind.AbstractKeyword) && !ts.isClassLike(node))
+  );
 }
 
 /** Visits `node` and all below it that exists at run time, parents first. */
@@ -85,14 +102,20 @@ export function writerOf(node: ts.Node): ts.Node | undefined {
   const { parent } = target;
   if (isUpdate(parent)) return parent;
   if (ts.isBinaryExpression(parent)) {
-    return parent.left === target && isAssignmentOperator(parent.operatorToken.kind) ? parent : undefined;
+    // In a pattern, `name = fallback` may write any value.
+    const assigns = parent.left === target && isAssignmentOperator(parent.operatorToken.kind);
+    return assigns ? (writerOf(parent) ?? parent) : undefined;
   }
   if (ts.isForOfStatement(parent) || ts.isForInStatement(parent)) {
     return parent.initializer === target ? parent : undefined;
   }
-  const inPattern = ts.isArrayLiteralExpression(parent) || ts.isObjectLiteralExpression(parent)
-    || ts.isSpreadElement(parent) || ts.isSpreadAssignment(parent) || ts.isShorthandPropertyAssignment(parent)
-    || ts.isPropertyAssignment(parent);
+  const inPattern =
+    ts.isArrayLiteralExpression(parent) ||
+    ts.isObjectLiteralExpression(parent) ||
+    ts.isSpreadElement(parent) ||
+    ts.isSpreadAssignment(parent) ||
+    ts.isShorthandPropertyAssignment(parent) ||
+    ts.isPropertyAssignment(parent);
   return inPattern && writerOf(parent) !== undefined ? parent : undefined;
 }
 
@@ -101,7 +124,7 @@ export function valueParameters(node: ts.SignatureDeclaration): ts.ParameterDecl
   return node.parameters.filter((parameter) => !isThisParameter(parameter));
 }
 
-export function isThisParameter(parameter: ts.ParameterDeclaration): boolean {
+function isThisParameter(parameter: ts.ParameterDeclaration): boolean {
   return ts.isIdentifier(parameter.name) && parameter.name.text === "this";
 }
 
@@ -116,9 +139,11 @@ export function constructorOf(node: ts.ClassLikeDeclaration): FunctionNode | und
 
 /** The instance fields, in the order in which JavaScript defines them: parameter properties come first. */
 export function fieldsOf(node: ts.ClassLikeDeclaration): (ts.ParameterDeclaration | ts.PropertyDeclaration)[] {
-  const parameters = constructorOf(node)?.parameters.filter((each) => ts.isParameterPropertyDeclaration(each, each.parent));
+  const parameters = constructorOf(node)?.parameters.filter((each) =>
+    ts.isParameterPropertyDeclaration(each, each.parent),
+  );
   const properties = node.members.filter(ts.isPropertyDeclaration).filter((each) => !isStatic(each) && !isErased(each));
-  return [...parameters ?? [], ...properties];
+  return [...(parameters ?? []), ...properties];
 }
 
 /** The text of a key that is not computed. */

@@ -31,7 +31,7 @@ export class Types {
 
   /** The members of a union, with type parameters replaced by their constraints. */
   alternatives(type: ts.Type): readonly ts.Type[] {
-    const bound = type.flags & ts.TypeFlags.Instantiable ? this.checker.getBaseConstraintOfType(type) ?? type : type;
+    const bound = type.flags & ts.TypeFlags.Instantiable ? (this.checker.getBaseConstraintOfType(type) ?? type) : type;
     return bound.isUnion() ? bound.types.flatMap((member) => this.alternatives(member)) : [bound];
   }
 
@@ -92,8 +92,12 @@ export class Types {
 
   /** The properties that every value of one alternative has. */
   requiredNames(part: ts.Type): string[] {
-    const isRequired = ({ flags, name }: ts.Symbol): boolean => !(flags & ts.SymbolFlags.Optional) && !name.startsWith("__");
-    return part.getProperties().filter(isRequired).map(({ name }) => name);
+    const isRequired = ({ flags, name }: ts.Symbol): boolean =>
+      !(flags & ts.SymbolFlags.Optional) && !name.startsWith("__");
+    return part
+      .getProperties()
+      .filter(isRequired)
+      .map(({ name }) => name);
   }
 
   resultOf(node: ts.SignatureDeclaration): ts.Type {

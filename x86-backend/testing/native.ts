@@ -12,8 +12,8 @@ import type { Unit } from "../unit.js";
 import { linuxExecutable } from "./linux-elf.js";
 import { ARENA_BASE, ARENA_BYTES, BUFFER_BYTES, POOL_BASE, POOL_BYTES } from "./linux-map.js";
 
-const KERNEL_DIRECTORY = fileURLToPath(new URL("../../ref-kernel", import.meta.url));
-const KERNEL_ENTRY = fileURLToPath(new URL("linux-kernel.ts", import.meta.url));
+export const KERNEL_DIRECTORY = fileURLToPath(new URL("../../ref-kernel", import.meta.url));
+export const KERNEL_ENTRY = fileURLToPath(new URL("linux-kernel.ts", import.meta.url));
 const CACHES_BASE = 0x0800_0000;
 /** No test is timed: this only ends a program that hangs. */
 const HANG_MS = 120_000;
@@ -26,10 +26,10 @@ export interface Outcome {
   readonly status: number | string | null;
 }
 
-let kernel: Unit | undefined;
+let plainKernel: Unit | undefined;
 
-export function linkWithKernel(file: string): Linked {
-  kernel ??= compileKernel(KERNEL_DIRECTORY, [KERNEL_ENTRY]);
+export function linkWithKernel(file: string, custom?: Unit): Linked {
+  const kernel = custom ?? (plainKernel ??= compileKernel(KERNEL_DIRECTORY, [KERNEL_ENTRY]));
   const program = compileProgram(file, kernel, KERNEL_DIRECTORY);
   return link([
     { units: [kernel], bases: { code: KERNEL_BASE } },
@@ -64,10 +64,10 @@ function run(command: string, ...args: string[]): Outcome {
   return { stdout: result.stdout, stderr: result.stderr, status: result.status ?? result.signal };
 }
 
-export function runCompiled(file: string): Outcome {
+export function runCompiled(file: string, kernel?: Unit): Outcome {
   return inScratchDirectory((directory) => {
     const executable = join(directory, "program");
-    writeFileSync(executable, executableOf(linkWithKernel(file)), { mode: 0o700 });
+    writeFileSync(executable, executableOf(linkWithKernel(file, kernel)), { mode: 0o700 });
     return run(executable);
   });
 }

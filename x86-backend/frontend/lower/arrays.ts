@@ -3,7 +3,7 @@ import ts from "typescript";
 import { DATA_OFFSET, Kind, LENGTH_OFFSET, SLOT_BYTES } from "../../../ref-kernel/layout.js";
 import type { Place } from "../../ir/builder.js";
 import type { Value } from "../../ir/ir.js";
-import { findStatic } from "../entities.js";
+import { memberOf } from "../entities.js";
 import { callDirectly } from "./calls.js";
 import type { Context } from "./context.js";
 import { elementsOf } from "./elements.js";
@@ -12,9 +12,11 @@ import { lowerExpression } from "./expressions.js";
 import { fieldRegion } from "./fields.js";
 
 export const ELEMENTS_REGION = "elements";
+/** No sequence is longer than in Node. */
+export const LENGTHS = { min: 0n, max: 1n << 32n };
 
 export function lengthOf(cx: Emitter, sequence: Value): Value {
-  return cx.load("i64", { base: sequence, offset: LENGTH_OFFSET, region: fieldRegion(LENGTH_OFFSET) });
+  return cx.load("i64", { base: sequence, offset: LENGTH_OFFSET, region: fieldRegion(LENGTH_OFFSET), range: LENGTHS });
 }
 
 export function dataOf(cx: Emitter, sequence: Value): Value {
@@ -45,6 +47,10 @@ export function append(cx: Emitter, array: Value, value: Value): void {
   cx.routine("setElement", array, lengthOf(cx, array), value);
 }
 
+function appendHole(cx: Emitter, array: Value): void {
+  cx.routine("setElement", array, cx.constant("length"), cx.op("add", lengthOf(cx, array), cx.int(1)));
+}
+
 export function lowerArrayLiteral(cx: Context, elements: readonly ts.Expression[]): Value {
   const firstSpread = elements.findIndex(ts.isSpreadElement);
   const fixed = firstSpread < 0 ? elements.length : firstSpread;
@@ -53,7 +59,7 @@ export function lowerArrayLiteral(cx: Context, elements: readonly ts.Expression[
     if (ts.isSpreadElement(element)) {
       appendAll(cx, array, iterate(cx, lowerExpression(cx, element.expression), element.expression), 0);
     } else if (ts.isOmittedExpression(element)) {
-      if (index >= fixed) cx.routine("setProperty", array, cx.constant("length"), cx.op("add", lengthOf(cx, array), cx.int(1)), cx.int(0));
+      if (index >= fixed) appendHole(cx, array);
     } else if (index < fixed) {
       writeSlot(cx, array, cx.int(index), lowerExpression(cx, element));
     } else {
@@ -89,8 +95,7 @@ function sequenceHelper(caller: Emitter): string {
     const [value] = cx.parameters;
     cx.exitIf(cx.hasKind(value, Kind.Array, Kind.Float64Array), () => cx.return(value));
     cx.require(cx.isString(value), "a value that is neither an array nor a string is not iterable");
-    const array = cx.unit.library.globalClass("Array");
-    const from = array && findStatic(array, "from");
+    const from = memberOf(cx.unit.library.global("Array"), "from");
     if (from?.is !== "function") throw new Error("the kernel's runtime has no Array.from");
     cx.return(callDirectly(cx, from.callee, cx.undefined, [value]));
   });

@@ -10,7 +10,11 @@ import { assignPattern, isAssignmentPattern } from "./patterns.js";
 
 /** Undefined if `node` is no assignment. */
 export function lowerAssignment(cx: Context, node: ts.BinaryExpression): Value | undefined {
-  const { left, operatorToken: { kind }, right } = node;
+  const {
+    left,
+    operatorToken: { kind },
+    right,
+  } = node;
   if (!isAssignmentOperator(kind)) return undefined;
   if (isAssignmentPattern(left)) {
     const source = lowerExpression(cx, right);

@@ -3,8 +3,17 @@ import ts from "typescript";
 import { MemberKind, UNDEFINED } from "../../../ref-kernel/layout.js";
 import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
-import { type Callee, type ClassInfo, type Entity, findMember, findStatic, lookUp, type Member, type Method, type Parameter }
-  from "../entities.js";
+import {
+  type Callee,
+  type ClassInfo,
+  type Entity,
+  findMember,
+  lookUp,
+  memberOf,
+  type Member,
+  type Method,
+  type Parameter,
+} from "../entities.js";
 import { isAccess, unwrap } from "../syntax.js";
 import { lowerArrayLiteral, newArrayOf } from "./arrays.js";
 import { callClosure, checkCallable, closureOf } from "./closures.js";
@@ -18,7 +27,15 @@ import { findMethodByName, readMember } from "./fields.js";
 import { lowerIntrinsic } from "./intrinsics.js";
 import { lowerMath } from "./math.js";
 import { checkNameInitialized, refuseName } from "./names.js";
-import { checkLibraryMember, isLexical, isSuper, lexicalMember, lowerReceiver, memberTarget, siteOf } from "./properties.js";
+import {
+  checkLibraryMember,
+  isLexical,
+  isSuper,
+  lexicalMember,
+  lowerReceiver,
+  memberTarget,
+  siteOf,
+} from "./properties.js";
 import { lowerRawMemoryCall } from "./raw-memory.js";
 
 /** With a spread among them, their number is known only at run time, and they are in a new array. */
@@ -26,7 +43,9 @@ export type Arguments = readonly Value[] | { readonly spread: Value };
 
 export function lowerArguments(cx: Context, node: ts.CallExpression | ts.NewExpression): Arguments {
   const args = node.arguments ?? [];
-  return args.some(ts.isSpreadElement) ? { spread: lowerArrayLiteral(cx, args) } : args.map((arg) => lowerExpression(cx, arg));
+  return args.some(ts.isSpreadElement)
+    ? { spread: lowerArrayLiteral(cx, args) }
+    : args.map((arg) => lowerExpression(cx, arg));
 }
 
 /** Takes any number of arguments. */
@@ -35,14 +54,14 @@ export function callDirectly(cx: Emitter, callee: Callee, receiver: Value, args:
   const { parameters } = callee;
   const fixed = parameters.map(({ fallback }, index) => args.at(index) ?? cx.constant(fallback));
   const rest = callee.rest ? [newArrayOf(cx, args.slice(parameters.length))] : [];
-  const all = [...callee.receiver ? [receiver] : [], ...fixed, ...rest];
+  const all = [...(callee.receiver ? [receiver] : []), ...fixed, ...rest];
   // The caller has chosen `callee` by the receiver's class.
   const trusting = { ...callee, receiver: callee.receiver && { form: callee.receiver.form } };
   return cx.callFixed(callee, cx.unit.isKernel ? withFallbacks(cx, callee, all) : checkedArguments(cx, trusting, all));
 }
 
 function allParameters({ receiver, parameters }: Callee): Parameter[] {
-  return [...receiver ? [receiver] : [], ...parameters];
+  return [...(receiver ? [receiver] : []), ...parameters];
 }
 
 function withFallbacks(cx: Emitter, callee: Callee, args: readonly Value[]): Value[] {
@@ -95,12 +114,14 @@ export function lowerCall(cx: Context, node: ts.CallExpression): Value {
 export function checkArity(cx: Context, callee: Callee, node: ts.CallExpression | ts.NewExpression): void {
   const surplus = callee.rest ? undefined : node.arguments?.at(callee.parameters.length);
   if (surplus === undefined || cx.unit.isKernel || cx.unit.declarations.isProgramCode(callee)) return;
-  if (!ts.isSpreadElement(surplus)) refuse(surplus, `this argument of \`${node.expression.getText()}\``, "leave it out");
+  if (!ts.isSpreadElement(surplus))
+    refuse(surplus, `this argument of \`${node.expression.getText()}\``, "leave it out");
 }
 
 /** The library may have `name2` for calls of `name` with two arguments, which spares the rest array. */
 function variantName(cx: Context, callee: Callee, node: ts.CallExpression): string | undefined {
-  const applies = callee.rest && !cx.unit.declarations.isProgramCode(callee) && !node.arguments.some(ts.isSpreadElement);
+  const applies =
+    callee.rest && !cx.unit.declarations.isProgramCode(callee) && !node.arguments.some(ts.isSpreadElement);
   return applies ? `${callee.name}${node.arguments.length}` : undefined;
 }
 
@@ -113,9 +134,8 @@ function calleeOf(cx: Context, entity: Entity, node: ts.CallExpression): Callee 
   }
   if (entity.is !== "function") return undefined;
   const name = variantName(cx, entity.callee, node);
-  const container = name !== undefined && isAccess(target) ? cx.unit.declarations.entityOf(target.expression) : undefined;
-  if (name === undefined || container === undefined) return entity.callee;
-  const variant = container.is === "class" ? findStatic(container.info, name) : container.is === "namespace" ? lookUp(container.members, name) : undefined;
+  if (name === undefined || !isAccess(target)) return entity.callee;
+  const variant = memberOf(cx.unit.declarations.entityOf(target.expression), name);
   return variant?.is === "function" ? variant.callee : entity.callee;
 }
 
@@ -133,6 +153,9 @@ function describe(expression: ts.Expression): string {
 }
 
 function lowerMethodCall(cx: Context, node: ts.CallExpression, target: ts.AccessExpression): Value {
+  if (ts.isOptionalChain(target) && !ts.isOptionalChain(node)) {
+    refuse(target, "calling an optional chain in parentheses", "leave the parentheses out");
+  }
   const receiver = lowerReceiver(cx, target);
   const type = cx.typeAt(target.expression);
   const name = ts.isPropertyAccessExpression(target) ? target.name.text : constantName(cx, target);
@@ -151,7 +174,9 @@ function lowerMethodCall(cx: Context, node: ts.CallExpression, target: ts.Access
   if (node.questionDotToken !== undefined || (plan.cases.length === 0 && !isLikelyMethod(cx, type, name))) {
     return callValue(cx, node, memberTarget(cx, target, receiver, name).read(), receiver);
   }
-  return cx.unit.isKernel ? callKernelMethod(cx, node, plan, receiver, name) : callProgramMethod(cx, node, plan, receiver, name);
+  return cx.unit.isKernel
+    ? callKernelMethod(cx, node, plan, receiver, name)
+    : callProgramMethod(cx, node, plan, receiver, name);
 }
 
 function methodFor(cx: Context, info: ClassInfo, name: string, node: ts.CallExpression): Member | undefined {
@@ -164,7 +189,9 @@ function methodFor(cx: Context, info: ClassInfo, name: string, node: ts.CallExpr
 
 /** Otherwise it is likely to be a field that holds a closure, which another kind of cache serves. */
 function isLikelyMethod(cx: Context, type: ts.Type, name: string): boolean {
-  return cx.unit.classes.candidatesFor(type).classes.some((info) => findMember(info, name, "read")?.kind === MemberKind.Method);
+  return cx.unit.classes
+    .candidatesFor(type)
+    .classes.some((info) => findMember(info, name, "read")?.kind === MemberKind.Method);
 }
 
 function callKernelMethod(cx: Context, node: ts.CallExpression, plan: Plan, receiver: Value, name: string): Value {
@@ -173,24 +200,38 @@ function callKernelMethod(cx: Context, node: ts.CallExpression, plan: Plan, rece
   if (sole !== undefined) return callDirectly(cx, (sole as Method).callee, receiver, args);
   if ("spread" in args) refuse(node, "in the kernel, a spread in a call through an interface", "pass an array");
   const result = callDispatcher(
-    cx, plan, name, [receiver, ...args], cx.unit.declarations.formOf(node),
-    (helper, member) => callDirectly(helper, (member as Method).callee, helper.parameters[0], helper.parameters.slice(1)),
+    cx,
+    plan,
+    name,
+    [receiver, ...args],
+    cx.unit.declarations.formOf(node),
+    (helper, member) =>
+      callDirectly(helper, (member as Method).callee, helper.parameters[0], helper.parameters.slice(1)),
     (helper) => {
       const [self, ...rest] = helper.parameters;
       return callClosure(helper, findMethodByName(helper, self, name), self, rest);
     },
   );
-  if (cx.typeAt(node).flags & ts.TypeFlags.Never) cx.routine("panic", cx.constant("a call that never returns has returned"));
+  if (cx.typeAt(node).flags & ts.TypeFlags.Never)
+    cx.routine("panic", cx.constant("a call that never returns has returned"));
   return result;
 }
 
 /** The method is found before the arguments are evaluated, and called after. */
 function callProgramMethod(cx: Context, node: ts.CallExpression, plan: Plan, receiver: Value, name: string): Value {
   const descriptor = descriptorForPlan(cx, plan, receiver);
-  const closure = dispatch(cx, plan, descriptor, () => cx.empty, () => findMethodByName(cx, receiver, name));
+  const closure = dispatch(
+    cx,
+    plan,
+    descriptor,
+    () => cx.empty,
+    () => findMethodByName(cx, receiver, name),
+  );
   const args = lowerArguments(cx, node);
   return dispatch(
-    cx, plan, descriptor,
+    cx,
+    plan,
+    descriptor,
     (member) => callDirectly(cx, (member as Method).callee, receiver, args),
     () => callClosure(cx, closure, receiver, args),
   );

@@ -38,7 +38,11 @@ function passed(cx: Emitter, args: Arguments): Value[] {
     const count = lengthOf(cx, args.spread);
     const first = Array.from({ length: DIRECT_ARGUMENTS }, (_, index) => {
       const position = cx.int(index);
-      return cx.choose(cx.compare("lt", position, count), () => readSlot(cx, args.spread, position), () => cx.undefined);
+      return cx.choose(
+        cx.compare("lt", position, count),
+        () => readSlot(cx, args.spread, position),
+        () => cx.undefined,
+      );
     });
     return [count, ...first, args.spread];
   }
@@ -55,7 +59,11 @@ function received(cx: Emitter, { parameters, rest }: Pick<Callee, "parameters" |
   const values = parameters.map((_, index) => {
     const isPresent = cx.compare("lt", cx.int(index), count);
     if (index < DIRECT_ARGUMENTS) return cx.select(isPresent, direct[index], cx.undefined);
-    return cx.choose(isPresent, () => readSlot(cx, all, cx.int(index)), () => cx.undefined);
+    return cx.choose(
+      isPresent,
+      () => readSlot(cx, all, cx.int(index)),
+      () => cx.undefined,
+    );
   });
   return rest ? [...values, cx.call(restHelper(cx, parameters.length), incoming, "value")] : values;
 }
@@ -67,14 +75,22 @@ function restHelper(caller: Emitter, first: number): string {
     const all = direct[DIRECT_ARGUMENTS];
     const surplus = cx.op("sub", count, cx.int(first));
     const rest = cx.routine("newArray", cx.select(cx.compare("gt", surplus, cx.int(0)), surplus, cx.int(0)));
-    cx.count(cx.int(first), () => count, (index) => {
-      const pick = (chosen: Value, value: Value, position: number): Value => {
-        return cx.select(cx.compare("eq", index, cx.int(position)), value, chosen);
-      };
-      const isDirect = cx.compare("lt", index, cx.int(DIRECT_ARGUMENTS));
-      const value = cx.choose(isDirect, () => direct.slice(0, DIRECT_ARGUMENTS).reduce(pick), () => readSlot(cx, all, index));
-      writeSlot(cx, rest, cx.op("sub", index, cx.int(first)), value);
-    });
+    cx.count(
+      cx.int(first),
+      () => count,
+      (index) => {
+        const pick = (chosen: Value, value: Value, position: number): Value => {
+          return cx.select(cx.compare("eq", index, cx.int(position)), value, chosen);
+        };
+        const isDirect = cx.compare("lt", index, cx.int(DIRECT_ARGUMENTS));
+        const value = cx.choose(
+          isDirect,
+          () => direct.slice(0, DIRECT_ARGUMENTS).reduce(pick),
+          () => readSlot(cx, all, index),
+        );
+        writeSlot(cx, rest, cx.op("sub", index, cx.int(first)), value);
+      },
+    );
     cx.return(rest);
   });
 }
@@ -99,14 +115,20 @@ function nameOf(node: FunctionNode): string {
     return isAssignmentOperator(parent.operatorToken.kind) && ts.isIdentifier(parent.left) ? parent.left.text : "";
   }
   if (ts.isExportAssignment(parent)) return "default";
-  const isNamed = ts.isVariableDeclaration(parent) || ts.isParameter(parent) || ts.isBindingElement(parent)
-    || ts.isPropertyAssignment(parent) || ts.isPropertyDeclaration(parent);
+  const isNamed =
+    ts.isVariableDeclaration(parent) ||
+    ts.isParameter(parent) ||
+    ts.isBindingElement(parent) ||
+    ts.isPropertyAssignment(parent) ||
+    ts.isPropertyDeclaration(parent);
   return (isNamed ? plainName(parent.name) : undefined) ?? "";
 }
 
 /** A constant is known wherever it is named. */
 function capturesOf(unit: Compilation, node: FunctionNode): Variable[] {
-  return unit.scopes.capturedBy(node).filter(({ declaration }) => unit.constants.ofDeclaration(declaration) === undefined);
+  return unit.scopes
+    .capturedBy(node)
+    .filter(({ declaration }) => unit.constants.ofDeclaration(declaration) === undefined);
 }
 
 export function lowerClosure(cx: Context, node: FunctionNode): Value {
@@ -119,7 +141,11 @@ export function lowerClosure(cx: Context, node: FunctionNode): Value {
   // A program could tell a shared closure from a new one, with `===`.
   if (unit.isKernel && captures.length === 0) return cx.object(unit.objects.closure(code, name));
 
-  const descriptor = unit.objects.closureDescriptor(code, name, captures.map((variable) => variable.name));
+  const descriptor = unit.objects.closureDescriptor(
+    code,
+    name,
+    captures.map((variable) => variable.name),
+  );
   const closure = cx.allocate(descriptor, CAPTURES_OFFSET + captures.length * SLOT_BYTES);
   cx.store("i64", { base: closure, offset: CODE_OFFSET }, cx.address(code));
   captures.forEach((variable, index) => {

@@ -39,21 +39,31 @@ export function lowerOperand(cx: Context, node: ts.Expression): Operand {
 
 /** Undefined if the operator is none of these. */
 export function lowerComparison(cx: Context, node: ts.BinaryExpression): Value | undefined {
-  const { left, operatorToken: { kind }, right } = node;
+  const {
+    left,
+    operatorToken: { kind },
+    right,
+  } = node;
   const order = ORDER[kind];
   if (order !== undefined) return compare(cx, order, lowerExpression(cx, left), lowerExpression(cx, right));
   switch (kind) {
-    case SyntaxKind.EqualsEqualsEqualsToken: return lowerEquality(cx, node, strictlyEqual);
-    case SyntaxKind.ExclamationEqualsEqualsToken: return cx.not(lowerEquality(cx, node, strictlyEqual));
-    case SyntaxKind.EqualsEqualsToken: return lowerEquality(cx, node, looselyEqual);
-    case SyntaxKind.ExclamationEqualsToken: return cx.not(lowerEquality(cx, node, looselyEqual));
-    case SyntaxKind.InstanceOfKeyword: return lowerInstanceOf(cx, node);
+    case SyntaxKind.EqualsEqualsEqualsToken:
+      return lowerEquality(cx, node, strictlyEqual);
+    case SyntaxKind.ExclamationEqualsEqualsToken:
+      return cx.not(lowerEquality(cx, node, strictlyEqual));
+    case SyntaxKind.EqualsEqualsToken:
+      return lowerEquality(cx, node, looselyEqual);
+    case SyntaxKind.ExclamationEqualsToken:
+      return cx.not(lowerEquality(cx, node, looselyEqual));
+    case SyntaxKind.InstanceOfKeyword:
+      return lowerInstanceOf(cx, node);
     case SyntaxKind.InKeyword: {
       if (ts.isPrivateIdentifier(left)) refuse(node, "`#name in object`", "use instanceof");
       const key = lowerExpression(cx, left);
       return cx.test("hasProperty", lowerExpression(cx, right), key);
     }
-    default: return undefined;
+    default:
+      return undefined;
   }
 }
 
@@ -74,9 +84,13 @@ function compare(cx: Emitter, order: Condition, left: Value, right: Value): Valu
 }
 
 function lowerEquality(cx: Context, { left, right }: ts.BinaryExpression, equal: typeof strictlyEqual): Value {
-  for (const [side, other] of [[unwrap(left), right], [unwrap(right), left]]) {
+  for (const [side, other] of [
+    [unwrap(left), right],
+    [unwrap(right), left],
+  ]) {
     const test = TYPE_TESTS.get(cx.unit.constants.of(other)?.value);
-    if (ts.isTypeOfExpression(side) && test !== undefined) return test(cx, cx.box(lowerExpression(cx, side.expression)));
+    if (ts.isTypeOfExpression(side) && test !== undefined)
+      return test(cx, cx.box(lowerExpression(cx, side.expression)));
   }
   return equal(cx, lowerOperand(cx, left), lowerOperand(cx, right));
 }
@@ -95,8 +109,10 @@ function looselyEqual(cx: Context, left: Operand, right: Operand): Value {
 export function strictlyEqual(cx: Context, left: Operand, right: Operand): Value {
   const [a, b] = [left.value, right.value];
   if (a.type === b.type && a.type !== "value") return cx.compare("eq", a, b);
-  const hasOneWord = (operand: Operand): boolean => operand.value.type === "bool" || isNullishLiteral(operand)
-    || (cx.unit.isKernel && cx.unit.types.comparesByIdentity(cx.typeAt(operand.node)));
+  const hasOneWord = (operand: Operand): boolean =>
+    operand.value.type === "bool" ||
+    isNullishLiteral(operand) ||
+    (cx.unit.isKernel && cx.unit.types.comparesByIdentity(cx.typeAt(operand.node)));
   if (hasOneWord(left) || hasOneWord(right)) {
     return isNumeric(a) || isNumeric(b) ? cx.bool(false) : cx.compare("eq", cx.box(a), cx.box(b));
   }
@@ -116,13 +132,18 @@ function lowerInstanceOf(cx: Context, { left, right }: ts.BinaryExpression): Val
     refuse(right, `\`instanceof ${right.getText()}\``, "name a class, or use typeof");
   }
   const { info } = entity;
-  const { isKernel, classes } = cx.unit;
-  if (!isKernel && (info.kind === Kind.String || info.kind === Kind.Primitive)) {
+  const { isKernel, classes, library } = cx.unit;
+  const isRoot = info.descriptor === library.globalClass("Object")?.descriptor;
+  if (!isKernel && !isRoot && (info.kind === Kind.String || info.kind === Kind.Primitive)) {
     refuse(right, `\`instanceof ${right.getText()}\``, "use typeof");
   }
   checkNameInitialized(cx, right);
   // Other units can extend the kernel's errors, and none of its other classes.
-  const isFinal = isKernel && info.kind !== Kind.Error && info.kind !== Kind.Function
-    && classes.family(info).every((member) => member === info);
+  const isFinal =
+    isKernel &&
+    !isRoot &&
+    info.kind !== Kind.Error &&
+    info.kind !== Kind.Function &&
+    classes.family(info).every((member) => member === info);
   return isFinal ? cx.isExactly(value, info.descriptor) : cx.isInstance(value, info.descriptor);
 }

@@ -61,7 +61,13 @@ export function lowerLogical(cx: Context, { left, operatorToken, right }: ts.Bin
 }
 
 /** `left` is the value of `node`. */
-export function shortCircuiting(cx: Context, operator: ts.SyntaxKind, node: ts.Node, left: Value, right: () => Value): Value {
+export function shortCircuiting(
+  cx: Context,
+  operator: ts.SyntaxKind,
+  node: ts.Node,
+  left: Value,
+  right: () => Value,
+): Value {
   if (operator === COALESCE) return cx.choose(cx.isNullish(left), right, () => left);
   const truth = truthOf(cx, node, left);
   return operator === AND ? cx.choose(truth, right, () => left) : cx.choose(truth, () => left, right);

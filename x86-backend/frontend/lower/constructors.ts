@@ -4,7 +4,7 @@ import { Kind } from "../../../ref-kernel/layout.js";
 import type { IrFunction, Value } from "../../ir/ir.js";
 import type { Compilation } from "../compilation.js";
 import { refuse } from "../diagnostics.js";
-import { type ClassInfo, type Field, findMember, lookUp } from "../entities.js";
+import { type ClassInfo, type Field, findMember, lineage, lookUp } from "../entities.js";
 import { isInLibrary } from "../load.js";
 import { baseExpression, constructorOf, fieldsOf, isErased, isStatic, memberName } from "../syntax.js";
 import { callDirectly, checkArity, checkedArguments, lowerArguments } from "./calls.js";
@@ -15,6 +15,8 @@ import { beginFunction, bindParameters } from "./functions.js";
 import { checkNameInitialized, refuseName } from "./names.js";
 import { lowerBlock, lowerStatements } from "./statements.js";
 import { enterScope, globalPlace, hoistFunctions, initialize, storeSlot, variableTarget } from "./variables.js";
+
+const WRAPPERS: ReadonlySet<string> = new Set(["String", "Number", "Boolean"]);
 
 /** Kernel memory starts as zeros, and needs no `undefined` where the type says that nobody will read one. */
 export function staysZero(cx: Context, declaration: ts.Node): boolean {
@@ -42,7 +44,8 @@ export function lowerInitializer(unit: Compilation, node: ts.ClassDeclaration): 
   const constructor = constructorOf(node);
   if (constructor === undefined) {
     const parent = info.parent?.initializer;
-    if (parent !== undefined) cx.callFixed(parent, unit.isKernel ? cx.parameters : checkedArguments(cx, parent, cx.parameters));
+    if (parent !== undefined)
+      cx.callFixed(parent, unit.isKernel ? cx.parameters : checkedArguments(cx, parent, cx.parameters));
     defineFields(cx, node, info);
   } else {
     const body = constructor.body as ts.Block;
@@ -74,8 +77,11 @@ function defineFields(cx: Context, node: ts.ClassDeclaration, info: ClassInfo): 
 
 export function lowerSuperCall(cx: Context, node: ts.CallExpression): Value {
   const constructor = ts.findAncestor(node, ts.isFunctionLike);
-  const isPlain = constructor !== undefined && ts.isConstructorDeclaration(constructor)
-    && node.parent.parent === constructor.body && ts.isExpressionStatement(node.parent);
+  const isPlain =
+    constructor !== undefined &&
+    ts.isConstructorDeclaration(constructor) &&
+    node.parent.parent === constructor.body &&
+    ts.isExpressionStatement(node.parent);
   const { afterSuper } = cx;
   const parent = isPlain ? cx.unit.classes.infoOf(constructor.parent as ts.ClassDeclaration).parent : undefined;
   if (parent === undefined || afterSuper === undefined) {
@@ -97,18 +103,25 @@ export function lowerNew(cx: Context, node: ts.NewExpression): Value {
   checkNameInitialized(cx, node.expression);
   const declaration = cx.unit.resolver.declarationOf(node.expression);
   if (declaration !== undefined && isInLibrary(declaration)) {
+    if (WRAPPERS.has(node.expression.getText()))
+      refuse(node, `\`new ${node.expression.getText()}\``, "leave out `new`");
     const create = lookUp(info.statics, "create");
     if (create?.is === "function") {
       checkArity(cx, create.callee, node);
       return callDirectly(cx, create.callee, cx.undefined, lowerArguments(cx, node));
     }
-    if (info.kind !== Kind.Error) refuse(node, `\`new ${node.expression.getText()}\``, "call it without `new`");
+    if (info.kind !== Kind.Error) throw new Error(`the kernel's ${info.name} has no static method create`);
   }
   return initializeInstance(cx, info, () => cx.allocate(info.descriptor, info.bytes), node);
 }
 
-function initializeInstance(cx: Context, info: ClassInfo, make: () => Value, node: ts.CallExpression | ts.NewExpression): Value {
-  checkArity(cx, info.initializer, node);
+function initializeInstance(
+  cx: Context,
+  info: ClassInfo,
+  make: () => Value,
+  node: ts.CallExpression | ts.NewExpression,
+): Value {
+  checkArity(cx, (lineage(info).find((each) => each.hasConstructor) ?? info).initializer, node);
   const args = lowerArguments(cx, node);
   const instance = make();
   callDirectly(cx, info.initializer, instance, args);

@@ -36,7 +36,12 @@ export class Context extends Emitter {
   /** In a constructor, what must follow `super(...)`. */
   afterSuper: (() => void) | undefined;
 
-  constructor(unit: Compilation, symbol: string, parameters: readonly Type[], readonly result: ResultType) {
+  constructor(
+    unit: Compilation,
+    symbol: string,
+    parameters: readonly Type[],
+    readonly result: ResultType,
+  ) {
     super(unit, symbol, parameters, result);
   }
 

@@ -39,12 +39,10 @@ export function planAccess(unit: Compilation, type: ts.Type, name: string, acces
     const member = findMember(info, name, access);
     if (member === undefined || access === "read") return member;
     // The runtime checks what a program writes to a library object.
-    return isWritable(member) && (unit.isKernel || !isLibraryMember(unit, info, member)) ? member : undefined;
+    return member.kind !== MemberKind.Method && (unit.isKernel || !isLibraryMember(unit, info, member))
+      ? member
+      : undefined;
   });
-}
-
-function isWritable(member: Member): boolean {
-  return member.kind !== MemberKind.Method;
 }
 
 function isLibraryMember(unit: Compilation, info: ClassInfo, member: Member): boolean {
@@ -62,7 +60,11 @@ export function descriptorForPlan(cx: Emitter, plan: Plan, receiver: Value): Val
 }
 
 export function dispatch(
-  cx: Emitter, plan: Plan, descriptor: Value, known: (member: Member) => Value | void, unknown: () => Value | void,
+  cx: Emitter,
+  plan: Plan,
+  descriptor: Value,
+  known: (member: Member) => Value | void,
+  unknown: () => Value | void,
 ): Value {
   const join = new Join(cx);
   const members = [...new Set(plan.cases.map(({ member }) => member))];
@@ -89,15 +91,30 @@ export function dispatch(
  * so an int goes through an interface without being boxed.
  */
 export function callDispatcher(
-  cx: Emitter, plan: Plan, name: string, args: readonly Value[], result: Type,
-  known: (helper: Emitter, member: Member) => Value | void, unknown: (helper: Emitter) => Value | void,
+  cx: Emitter,
+  plan: Plan,
+  name: string,
+  args: readonly Value[],
+  result: Type,
+  known: (helper: Emitter, member: Member) => Value | void,
+  unknown: (helper: Emitter) => Value | void,
 ): Value {
   const types = args.map(({ type }) => type as Type);
-  const classes = [...plan.cases.map(({ info }) => info.descriptor), ...plan.complete ? [] : ["any"]];
-  const symbol = cx.helper(`$${name}(${types.join()}):${result} of ${classes.join()}`, types, result, (helper) => {
+  const classes = [...plan.cases.map(({ info }) => info.descriptor), ...(plan.complete ? [] : ["any"])];
+  const signature = `$${name}(${types.join()}):${result}`;
+  const asResult = (helper: Emitter, value: Value | void): Value => helper.convert(value ?? helper.undefined, result);
+  const byName = cx.helper(
+    signature,
+    types,
+    result,
+    (helper) => helper.return(asResult(helper, unknown(helper))),
+    "never",
+  );
+  const symbol = cx.helper(`${signature} of ${classes.join()}`, types, result, (helper) => {
     const descriptor = descriptorForPlan(helper, plan, helper.parameters[0]);
-    const give = (value: Value | void): Value => helper.convert(value ?? helper.undefined, result);
-    helper.return(give(dispatch(helper, plan, descriptor, (member) => give(known(helper, member)), () => give(unknown(helper)))));
+    const direct = (member: Member): Value => asResult(helper, known(helper, member));
+    const indirect = (): Value => helper.call(byName, helper.parameters, result);
+    helper.return(asResult(helper, dispatch(helper, plan, descriptor, direct, indirect)));
   });
   return cx.call(symbol, args, result);
 }

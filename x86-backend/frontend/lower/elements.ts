@@ -6,7 +6,7 @@ import type { Value } from "../../ir/ir.js";
 import type { Scale, Width } from "../../ir/operations.js";
 import type { Compilation } from "../compilation.js";
 import type { ClassReference } from "../types.js";
-import { dataOf, ELEMENTS_REGION, lengthOf } from "./arrays.js";
+import { dataOf, ELEMENTS_REGION, lengthOf, LENGTHS } from "./arrays.js";
 import type { Context, Target } from "./context.js";
 import type { Emitter } from "./emitter.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
@@ -27,7 +27,15 @@ const WIDTHS: ReadonlyMap<unknown, ElementWidth> = new Map<string, ElementWidth>
 ]);
 
 export const BYTES: Readonly<Record<ElementWidth, Scale>> = {
-  u8: 1, i8: 1, u16: 2, i16: 2, u32: 4, i32: 4, f32: 4, f64: 8, value: 8,
+  u8: 1,
+  i8: 1,
+  u16: 2,
+  i16: 2,
+  u32: 4,
+  i32: 4,
+  f32: 4,
+  f64: 8,
+  value: 8,
 };
 
 export function isFloatWidth(width: ElementWidth): boolean {
@@ -66,16 +74,21 @@ export function elementsOf(cx: Emitter, object: Value, className: ClassReference
   if (cx.unit.isKernel) return trustedElement(cx, object, width, cx.toInt(key), general);
 
   const [isIndex, index] = asIndex(cx, key);
-  const isInside = (): Value => cx.both(isIndex, () => {
-    return cx.both(cx.isExactly(object, info.descriptor), () => cx.compare("below", index, lengthOf(cx, object)));
-  });
+  const isInside = (): Value =>
+    cx.both(isIndex, () => {
+      return cx.both(cx.isExactly(object, info.descriptor), () => cx.compare("below", index, lengthOf(cx, object)));
+    });
   const place = (): Place => elementPlace(dataOf(cx, object), width, index);
   return {
     read: () => cx.fastOrSlow(isInside(), () => loadElement(cx, width, place()), general.read),
     write(value): void {
       // Converting may run the program's code, so it comes before the checks.
       const converted = convertElement(cx, width, value);
-      cx.fastOrSlow(isInside(), () => cx.store(width, place(), converted), () => general.write(converted));
+      cx.fastOrSlow(
+        isInside(),
+        () => cx.store(width, place(), converted),
+        () => general.write(converted),
+      );
     },
   };
 }
@@ -91,8 +104,18 @@ function trustedElement(cx: Emitter, object: Value, width: ElementWidth, index: 
     const isInside = (): Value => cx.compare("below", index, lengthOf(cx, object));
     const place = (): Place => elementPlace(dataOf(cx, object), width, index);
     return {
-      read: () => cx.fastOrSlow(isInside(), () => loadElement(cx, width, place()), () => cx.undefined),
-      write: (value) => void cx.fastOrSlow(isInside(), () => cx.store(width, place(), cx.box(value)), () => general.write(value)),
+      read: () =>
+        cx.fastOrSlow(
+          isInside(),
+          () => loadElement(cx, width, place()),
+          () => cx.undefined,
+        ),
+      write: (value) =>
+        void cx.fastOrSlow(
+          isInside(),
+          () => cx.store(width, place(), cx.box(value)),
+          () => general.write(value),
+        ),
     };
   }
   const place = (): Place => {
@@ -107,7 +130,7 @@ function trustedElement(cx: Emitter, object: Value, width: ElementWidth, index: 
 
 /** Of one of the kernel's typed arrays or views, which neither grow nor move. */
 export function fixedLengthOf(cx: Emitter, sequence: Value): Value {
-  return cx.load("i64", { base: sequence, offset: LENGTH_OFFSET, kind: "immutable" });
+  return cx.load("i64", { base: sequence, offset: LENGTH_OFFSET, kind: "immutable", range: LENGTHS });
 }
 
 export function fixedDataOf(cx: Emitter, sequence: Value): Value {
@@ -118,7 +141,7 @@ export function elementPlace(data: Value, width: ElementWidth, index: Value): Pl
   return { base: data, index, scale: BYTES[width], region: ELEMENTS_REGION };
 }
 
-export function loadElement(cx: Emitter, width: ElementWidth, place: Place): Value {
+function loadElement(cx: Emitter, width: ElementWidth, place: Place): Value {
   const element = cx.load(width, place);
   if (width === "value") return cx.orUndefined(element);
   return isFloatWidth(width) ? cx.op("canonicalize", element) : element;

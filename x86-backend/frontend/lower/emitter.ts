@@ -1,7 +1,16 @@
 // The IR builder, with what all of lowering needs on top: structured control flow, conversions between the ways to
 // hold a value, tests of a value's kind, and calls at fixed addresses.
-import { DESCRIPTOR_OFFSET, EMPTY, FALSE, FIRST_REFERENCE, Kind, NULL, NUMBER_OFFSET, TRUE, UNDEFINED }
-  from "../../../ref-kernel/layout.js";
+import {
+  DESCRIPTOR_OFFSET,
+  EMPTY,
+  FALSE,
+  FIRST_REFERENCE,
+  Kind,
+  NULL,
+  NUMBER_OFFSET,
+  TRUE,
+  UNDEFINED,
+} from "../../../ref-kernel/layout.js";
 import { Builder } from "../../ir/builder.js";
 import type { Block, Value } from "../../ir/ir.js";
 import type { ResultType, Type } from "../../ir/operations.js";
@@ -57,7 +66,12 @@ export class Emitter extends Builder {
   hasDiverged = false;
   private isCold = false;
 
-  constructor(readonly unit: Compilation, readonly symbol: string, parameters: readonly Type[], result: ResultType) {
+  constructor(
+    readonly unit: Compilation,
+    readonly symbol: string,
+    parameters: readonly Type[],
+    result: ResultType,
+  ) {
     super(symbol, parameters, result);
   }
 
@@ -88,6 +102,7 @@ export class Emitter extends Builder {
     this.start(rest);
   }
 
+  /** An `if` with a value. The arm that yields none yields undefined. */
   choose(condition: Value, ifTrue: () => Value | void, ifFalse: () => Value | void, falseIsRare = false): Value {
     const join = new Join(this);
     this.exitIf(this.not(condition), () => join.arrive(ifFalse() ?? undefined), falseIsRare);
@@ -100,7 +115,11 @@ export class Emitter extends Builder {
   }
 
   when(condition: Value, body: () => void): void {
-    this.choose(condition, () => void body(), () => undefined);
+    this.choose(
+      condition,
+      () => void body(),
+      () => undefined,
+    );
   }
 
   /** A loop from `start` up to a limit that is read again before each round. */
@@ -226,7 +245,11 @@ export class Emitter extends Builder {
 
   /** EMPTY for a value that is no reference. */
   descriptorOrEmpty(value: Value): Value {
-    return this.fastOrSlow(this.isReference(value), () => this.descriptorOf(value), () => this.empty);
+    return this.fastOrSlow(
+      this.isReference(value),
+      () => this.descriptorOf(value),
+      () => this.empty,
+    );
   }
 
   describes(descriptor: Value, symbol: string): Value {
@@ -239,7 +262,9 @@ export class Emitter extends Builder {
   }
 
   isInstance(value: Value, descriptor: string): Value {
-    return this.either(this.isExactly(value, descriptor), () => this.test("isInstance", value, this.object(descriptor)));
+    return this.either(this.isExactly(value, descriptor), () =>
+      this.test("isInstance", value, this.object(descriptor)),
+    );
   }
 
   isString(value: Value): Value {
@@ -262,7 +287,7 @@ export class Emitter extends Builder {
 
   /** `args` are just those that `callee` takes: receiver, parameters and rest array. */
   callFixed(callee: Callee, args: readonly Value[]): Value {
-    const forms = [...callee.receiver ? [callee.receiver] : [], ...callee.parameters].map(({ form }) => form);
+    const forms = [...(callee.receiver ? [callee.receiver] : []), ...callee.parameters].map(({ form }) => form);
     const converted = args.map((arg, index) => this.convert(arg, forms.at(index) ?? "value"));
     const result = this.call(callee.symbol, converted, resultType(callee));
     if (callee.result === "never") this.diverge();
@@ -279,11 +304,17 @@ export class Emitter extends Builder {
   }
 
   /** A function of this unit, shared by all that ask for `name`. Its `body` must return. */
-  helper(name: string, parameters: readonly Type[], result: ResultType, body: (helper: Emitter) => void): string {
+  helper(
+    name: string,
+    parameters: readonly Type[],
+    result: ResultType,
+    body: (helper: Emitter) => void,
+    inline?: "never",
+  ): string {
     return this.unit.output.define(name, () => {
       const helper = new Emitter(this.unit, name, parameters, result);
       body(helper);
-      return helper.finish();
+      return helper.finish({ inline });
     });
   }
 

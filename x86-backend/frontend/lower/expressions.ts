@@ -45,7 +45,9 @@ export function lowerExpression(cx: Context, node: ts.Expression): Value {
 
 /** The kernel computes with a boxed value as an int wherever its type says that it is one. */
 export function refine(cx: Context, node: ts.Expression, value: Value): Value {
-  return cx.unit.isKernel && value.type === "value" && cx.unit.types.isDeclaredInt(cx.typeAt(node)) ? cx.toInt(value) : value;
+  return cx.unit.isKernel && value.type === "value" && cx.unit.types.isDeclaredInt(cx.typeAt(node))
+    ? cx.toInt(value)
+    : value;
 }
 
 function endsOptionalChain(node: ts.Expression): boolean {

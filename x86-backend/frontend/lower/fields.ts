@@ -26,7 +26,9 @@ export function writeField(cx: Emitter, object: Value, field: Field, value: Valu
 
 export function readMember(cx: Emitter, object: Value, member: Member): Value {
   if (!isField(member)) {
-    return member.kind === MemberKind.Getter ? cx.callFixed(member.callee, [object]) : cx.object(closureOf(cx.unit, member.callee));
+    return member.kind === MemberKind.Getter
+      ? cx.callFixed(member.callee, [object])
+      : cx.object(closureOf(cx.unit, member.callee));
   }
   const slot = loadSlot(cx, formOf(member), placeOf(object, member));
   // A program can see a field before its constructor has defined it.
@@ -39,7 +41,12 @@ export function writeMember(cx: Emitter, object: Value, member: Member, value: V
 }
 
 /** Goes to `hit` with what the runtime left in a new cache for this descriptor, or else to `miss` with the cache. */
-function throughCache(cx: Emitter, object: Value, hit: (answer: Value) => Value | void, miss: (cache: Value) => Value): Value {
+function throughCache(
+  cx: Emitter,
+  object: Value,
+  hit: (answer: Value) => Value | void,
+  miss: (cache: Value) => Value,
+): Value {
   const { output } = cx.unit;
   const cache = cx.address(output.reserve(output.unique("$cache"), "caches", CACHE_BYTES));
   const join = new Join(cx);

@@ -23,7 +23,8 @@ function load(width: Width): Lowering {
 }
 
 function store(width: Width): Lowering {
-  return (cx, [address, value]) => cx.store(width, raw(cx, address), width === "value" ? cx.box(value) : cx.toInt(value));
+  return (cx, [address, value]) =>
+    cx.store(width, raw(cx, address), width === "value" ? cx.box(value) : cx.toInt(value));
 }
 
 function bitsOf(cx: Emitter, value: Value): Value {
@@ -31,41 +32,47 @@ function bitsOf(cx: Emitter, value: Value): Value {
 }
 
 /** Those that are not IR operations of the same name. */
-const LOWERINGS: ReadonlyMap<string, Lowering> = new Map(Object.entries<Lowering>({
-  panic: (cx, args) => cx.routine("panic", ...args),
-  copyBytes: (cx, args) => cx.routine("copyBytes", ...args),
-  divide: (cx, [dividend, divisor]) => divideInts(cx, "div", cx.toInt(dividend), cx.toInt(divisor)),
-  load8: load("u8"),
-  load16: load("u16"),
-  load32: load("u32"),
-  load64: load("i64"),
-  loadValue: load("value"),
-  store8: store("u8"),
-  store16: store("u16"),
-  store32: store("u32"),
-  store64: store("i64"),
-  storeValue: store("value"),
-  callAddress: (cx, args) => {
-    const [address, ...rest] = args.map((arg) => cx.toInt(arg));
-    cx.callIndirect(address, rest, "void");
-  },
-  addressOf: (cx, [value]) => cx.cast("int", cx.box(value)),
-  valueAt: (cx, [address]) => cx.cast("value", cx.toInt(address)),
-  callMethod: (cx, [method, receiver, argument]) => callClosure(cx, method, receiver, [argument]),
-  highWord: (cx, [value]) => cx.op("shr", bitsOf(cx, value), cx.int(WORD_BITS)),
-  lowWord: (cx, [value]) => cx.op("uint32", bitsOf(cx, value)),
-  fromWords: (cx, [high, low]) => {
-    return cx.cast("float", cx.op("or", cx.op("shl", cx.toInt(high), cx.int(WORD_BITS)), cx.op("uint32", cx.toInt(low))));
-  },
-  truncate: (cx, [value]) => cx.op("floatToInt", cx.toFloat(value)),
-  squareRoot: (cx, [value]) => cx.op("fsqrt", cx.toFloat(value)),
-}));
+const LOWERINGS: ReadonlyMap<string, Lowering> = new Map(
+  Object.entries<Lowering>({
+    panic: (cx, args) => cx.routine("panic", ...args),
+    copyBytes: (cx, args) => cx.routine("copyBytes", ...args),
+    divide: (cx, [dividend, divisor]) => divideInts(cx, "div", cx.toInt(dividend), cx.toInt(divisor)),
+    load8: load("u8"),
+    load16: load("u16"),
+    load32: load("u32"),
+    load64: load("i64"),
+    loadValue: load("value"),
+    store8: store("u8"),
+    store16: store("u16"),
+    store32: store("u32"),
+    store64: store("i64"),
+    storeValue: store("value"),
+    callAddress: (cx, args) => {
+      const [address, ...rest] = args.map((arg) => cx.toInt(arg));
+      cx.callIndirect(address, rest, "void");
+    },
+    addressOf: (cx, [value]) => cx.cast("int", cx.box(value)),
+    valueAt: (cx, [address]) => cx.cast("value", cx.toInt(address)),
+    callMethod: (cx, [method, receiver, argument]) => callClosure(cx, method, receiver, [argument]),
+    highWord: (cx, [value]) => cx.op("shr", bitsOf(cx, value), cx.int(WORD_BITS)),
+    lowWord: (cx, [value]) => cx.op("uint32", bitsOf(cx, value)),
+    fromWords: (cx, [high, low]) => {
+      return cx.cast(
+        "float",
+        cx.op("or", cx.op("shl", cx.toInt(high), cx.int(WORD_BITS)), cx.op("uint32", cx.toInt(low))),
+      );
+    },
+    truncate: (cx, [value]) => cx.op("floatToInt", cx.toFloat(value)),
+    squareRoot: (cx, [value]) => cx.op("fsqrt", cx.toFloat(value)),
+  }),
+);
 
 /** Undefined if `node` calls no intrinsic. */
 export function lowerIntrinsic(cx: Context, node: ts.CallExpression): Value | undefined {
   const { role, resolver, constants, declarations } = cx.unit;
   const declaration = resolver.declarationOf(node.expression);
-  if (role.is !== "kernel" || declaration === undefined || declaration.parent !== role.modules.intrinsics) return undefined;
+  if (role.is !== "kernel" || declaration === undefined || declaration.parent !== role.modules.intrinsics)
+    return undefined;
   const name = (declaration as ts.FunctionDeclaration).name?.text ?? "";
   if (name === "symbolAddress") {
     const symbol = constants.of(node.arguments[0])?.value;
@@ -73,7 +80,9 @@ export function lowerIntrinsic(cx: Context, node: ts.CallExpression): Value | un
   }
   if (name === "descriptorFor") {
     const entity = declarations.entityOf(node.arguments[0]);
-    return entity?.is === "class" ? cx.object(entity.info.descriptor) : fail(node, "descriptorFor needs a class's name");
+    return entity?.is === "class"
+      ? cx.object(entity.info.descriptor)
+      : fail(node, "descriptorFor needs a class's name");
   }
   const args = node.arguments.map((arg) => lowerExpression(cx, arg));
   const lowering = LOWERINGS.get(name);

@@ -61,8 +61,14 @@ function valueOf(cx: Context, property: ts.ObjectLiteralElementLike): Value {
 /** Copies the own properties of `source`, but for those whose key `isWanted` turns down. */
 export function copyProperties(cx: Context, object: Value, source: Value, isWanted?: (key: Value) => Value): void {
   const keys = cx.routine("keysOf", source);
-  cx.count(cx.int(0), () => lengthOf(cx, keys), (index) => {
-    const key = readSlot(cx, keys, index);
-    cx.when(isWanted?.(key) ?? cx.bool(true), () => cx.routine("setElement", object, key, cx.routine("getElement", source, key)));
-  });
+  cx.count(
+    cx.int(0),
+    () => lengthOf(cx, keys),
+    (index) => {
+      const key = readSlot(cx, keys, index);
+      cx.when(isWanted?.(key) ?? cx.bool(true), () =>
+        cx.routine("setElement", object, key, cx.routine("getElement", source, key)),
+      );
+    },
+  );
 }

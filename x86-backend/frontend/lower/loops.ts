@@ -11,7 +11,7 @@ import { bind, prepareAssignment } from "./patterns.js";
 import { lowerDeclarations, lowerStatement, lowerStatements } from "./statements.js";
 import { enterScope, hoistFunctions, renewBindings } from "./variables.js";
 
-/** What the loops differ in. `test` and `step` go to one of their blocks, and by default to the first. */
+/** What the loops differ in. `test` and `step` jump to one of the blocks that they get, by default the first. */
 interface Shape {
   readonly test?: (body: Block, end: Block) => void;
   readonly enter?: () => void;
@@ -122,16 +122,13 @@ export function lowerLabeled(cx: Context, node: ts.LabeledStatement): void {
 }
 
 export function lowerJump(cx: Context, node: ts.BreakOrContinueStatement): void {
-  const label = node.label?.text;
-  const isLabeled = ({ statement }: JumpTarget): boolean => ts.isLabeledStatement(statement);
-  const isLoop = ({ continueTo }: JumpTarget): boolean => continueTo !== undefined;
-  const named = cx.jumpTargets.findLastIndex(({ statement }) => ts.isLabeledStatement(statement) && statement.label.text === label);
-  let block: Block | undefined;
-  if (ts.isBreakStatement(node)) {
-    block = (label === undefined ? cx.jumpTargets.findLast((each) => !isLabeled(each)) : cx.jumpTargets[named])?.breakTo;
-  } else {
-    block = (label === undefined ? cx.jumpTargets.findLast(isLoop) : cx.jumpTargets.slice(named).find(isLoop))?.continueTo;
-  }
+  const labelOf = ({ statement }: JumpTarget): string | undefined =>
+    ts.isLabeledStatement(statement) ? statement.label.text : undefined;
+  const named = cx.jumpTargets.findLastIndex((target) => labelOf(target) === node.label?.text);
+  // A label continues the first loop inside it.
+  const nearestFirst = node.label === undefined ? cx.jumpTargets.toReversed() : cx.jumpTargets.slice(named);
+  const loop = nearestFirst.find(({ continueTo }) => continueTo !== undefined);
+  const block = ts.isBreakStatement(node) ? cx.jumpTargets[named].breakTo : loop?.continueTo;
   if (block === undefined) throw new Error("the checker let a jump without a target through");
   cx.jump(block);
 }

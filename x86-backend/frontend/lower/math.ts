@@ -9,18 +9,29 @@ import { lowerExpression } from "./expressions.js";
 import { areKernelInts } from "./operators.js";
 
 const ON_FLOATS: ReadonlyMap<string, PureOp> = new Map<string, PureOp>([
-  ["floor", "ffloor"], ["ceil", "fceil"], ["trunc", "ftrunc"], ["abs", "fabs"], ["sqrt", "fsqrt"], ["fround", "fround"],
+  ["floor", "ffloor"],
+  ["ceil", "fceil"],
+  ["trunc", "ftrunc"],
+  ["abs", "fabs"],
+  ["sqrt", "fsqrt"],
+  ["fround", "fround"],
 ]);
 const ON_INT32S: ReadonlyMap<string, readonly [PureOp, arity: number]> = new Map<string, [PureOp, number]>([
-  ["imul", ["mul32", 2]], ["clz32", ["clz32", 1]],
+  ["imul", ["mul32", 2]],
+  ["clz32", ["clz32", 1]],
 ]);
 const KEEP_INTS: ReadonlySet<string> = new Set(["floor", "ceil", "trunc", "abs", "min", "max"]);
 
 /** The name in `Math.name(...)`. */
-export function mathFunctionOf(unit: Compilation, { expression, arguments: args }: ts.CallExpression): string | undefined {
-  if (!ts.isPropertyAccessExpression(expression) || args.length === 0 || args.some(ts.isSpreadElement)) return undefined;
+export function mathFunctionOf(
+  unit: Compilation,
+  { expression, arguments: args }: ts.CallExpression,
+): string | undefined {
+  if (!ts.isPropertyAccessExpression(expression) || args.length === 0 || args.some(ts.isSpreadElement))
+    return undefined;
   const object = expression.expression;
-  const declaration = ts.isIdentifier(object) && object.text === "Math" ? unit.resolver.declarationOf(object) : undefined;
+  const declaration =
+    ts.isIdentifier(object) && object.text === "Math" ? unit.resolver.declarationOf(object) : undefined;
   return declaration !== undefined && isInLibrary(declaration) ? expression.name.text : undefined;
 }
 
@@ -35,20 +46,29 @@ export function lowerMath(cx: Context, node: ts.CallExpression): Value | undefin
   const [onInt32s, arity] = ON_INT32S.get(name) ?? [];
   const lowerAll = (): Value[] => node.arguments.map((arg) => lowerExpression(cx, arg));
   if (name === "min" || name === "max") return extremum(cx, name, lowerAll());
-  if (onInt32s !== undefined && node.arguments.length === arity) return cx.op(onInt32s, ...lowerAll().map((arg) => cx.toInt32(arg)));
+  if (onInt32s !== undefined && node.arguments.length === arity)
+    return cx.op(onInt32s, ...lowerAll().map((arg) => cx.toInt32(arg)));
   if (onFloats === undefined) return undefined;
   const [operand] = lowerAll();
   if (!KEEP_INTS.has(name) || !areKernelInts(cx, [operand])) return cx.op(onFloats, cx.toFloat(operand));
-  return name === "abs" ? cx.select(cx.compare("lt", operand, cx.int(0)), cx.op("sub", cx.int(0), operand), operand) : operand;
+  return name === "abs"
+    ? cx.select(cx.compare("lt", operand, cx.int(0)), cx.op("sub", cx.int(0), operand), operand)
+    : operand;
 }
 
 function extremum(cx: Context, name: "min" | "max", args: readonly Value[]): Value {
   const wins = name === "min" ? "lt" : "gt";
   if (args.every(({ type }) => type === "int")) return args.reduce((a, b) => cx.select(cx.compare(wins, a, b), a, b));
-  return args.map((arg) => cx.toFloat(arg)).reduce((a, b) => {
-    // In a tie, -0 counts as less than 0: its bits are a negative int.
-    const tie = (): Value => cx.select(cx.compare(wins, cx.cast("int", a), cx.cast("int", b)), a, b);
-    const neither = (): Value => cx.choose(cx.compare("eq", a, b), tie, () => cx.float(NaN));
-    return cx.choose(cx.compare(wins, a, b), () => a, () => cx.choose(cx.compare(wins, b, a), () => b, neither));
-  });
+  return args
+    .map((arg) => cx.toFloat(arg))
+    .reduce((a, b) => {
+      // In a tie, -0 counts as less than 0: its bits are a negative int.
+      const tie = (): Value => cx.select(cx.compare(wins, cx.cast("int", a), cx.cast("int", b)), a, b);
+      const neither = (): Value => cx.choose(cx.compare("eq", a, b), tie, () => cx.float(NaN));
+      return cx.choose(
+        cx.compare(wins, a, b),
+        () => a,
+        () => cx.choose(cx.compare(wins, b, a), () => b, neither),
+      );
+    });
 }

@@ -76,11 +76,18 @@ export function lowerBinary(cx: Context, node: ts.BinaryExpression): Value {
   return kind === SyntaxKind.CommaToken ? right : applyOperator(cx, kind, node, left, right);
 }
 
-export function applyOperator(cx: Context, operator: ts.SyntaxKind, node: ts.BinaryExpression, left: Value, right: Value): Value {
+export function applyOperator(
+  cx: Context,
+  operator: ts.SyntaxKind,
+  node: ts.BinaryExpression,
+  left: Value,
+  right: Value,
+): Value {
   const bitwise = BITWISE[operator];
   if (bitwise !== undefined) return applyBitwise(cx, bitwise, left, right);
   if (operator !== SyntaxKind.PlusToken) return arithmetic(cx, operator, left, right);
-  const isNumber = (value: Value, side: ts.Node): boolean => isNumeric(value) || cx.unit.types.isNumber(cx.typeAt(side));
+  const isNumber = (value: Value, side: ts.Node): boolean =>
+    isNumeric(value) || cx.unit.types.isNumber(cx.typeAt(side));
   if (!isNumber(left, node.left) || !isNumber(right, node.right)) return cx.routine("add", left, right);
   return arithmetic(cx, operator, summand(cx, left), summand(cx, right));
 }
@@ -93,7 +100,11 @@ function summand(cx: Emitter, value: Value): Value {
     helper.require(helper.not(helper.isReference(operand)), "an operand of + is declared a number, but is not one");
     helper.return(helper.toFloat(operand));
   });
-  return cx.fastOrSlow(cx.op("isNumber", value), () => cx.op("unbox", value), () => cx.call(slow, [value], "float"));
+  return cx.fastOrSlow(
+    cx.op("isNumber", value),
+    () => cx.op("unbox", value),
+    () => cx.call(slow, [value], "float"),
+  );
 }
 
 function applyBitwise(cx: Emitter, op: PureOp, left: Value, right: Value): Value {

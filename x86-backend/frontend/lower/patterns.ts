@@ -26,7 +26,11 @@ interface Part {
 
 export function withDefault(cx: Context, value: Value, fallback: ts.Expression | undefined): Value {
   if (fallback === undefined || value.type !== "value") return value;
-  return cx.choose(cx.is(value, UNDEFINED), () => lowerExpression(cx, fallback), () => value);
+  return cx.choose(
+    cx.is(value, UNDEFINED),
+    () => lowerExpression(cx, fallback),
+    () => value,
+  );
 }
 
 /** Gives the names in a declaration their first values. */
@@ -37,12 +41,16 @@ export function bind(cx: Context, declaration: Declaration, value: Value): void 
     else initialize(cx, cx.unit.scopes.declaredBy(declaration), value);
     return;
   }
-  const parts = name.elements.map((element): Part | undefined => ts.isOmittedExpression(element) ? undefined : {
-    key: element.propertyName ?? (element.name as ts.Identifier),
-    isRest: element.dotDotDotToken !== undefined,
-    fallback: element.initializer,
-    prepare: () => (part) => bind(cx, element, part),
-  });
+  const parts = name.elements.map((element): Part | undefined =>
+    ts.isOmittedExpression(element)
+      ? undefined
+      : {
+          key: element.propertyName ?? (element.name as ts.Identifier),
+          isRest: element.dotDotDotToken !== undefined,
+          fallback: element.initializer,
+          prepare: () => (part) => bind(cx, element, part),
+        },
+  );
   (ts.isArrayBindingPattern(name) ? takeItems : takeProperties)(cx, parts, value, name);
 }
 
@@ -52,12 +60,26 @@ export function isAssignmentPattern(node: ts.Node): node is AssignmentPattern {
 
 /** The type of `source` says what `value` is likely to be. */
 export function assignPattern(cx: Context, pattern: AssignmentPattern, value: Value, source: ts.Node): void {
-  if (ts.isArrayLiteralExpression(pattern)) takeItems(cx, pattern.elements.map((each) => partOf(cx, each)), value, source);
-  else takeProperties(cx, pattern.properties.map((each) => partOf(cx, each)), value, source);
+  if (ts.isArrayLiteralExpression(pattern))
+    takeItems(
+      cx,
+      pattern.elements.map((each) => partOf(cx, each)),
+      value,
+      source,
+    );
+  else
+    takeProperties(
+      cx,
+      pattern.properties.map((each) => partOf(cx, each)),
+      value,
+      source,
+    );
 }
 
 export function prepareAssignment(cx: Context, target: ts.Expression): (value: Value) => void {
-  return isAssignmentPattern(target) ? (value) => assignPattern(cx, target, value, target) : lowerTarget(cx, target).write;
+  return isAssignmentPattern(target)
+    ? (value) => assignPattern(cx, target, value, target)
+    : lowerTarget(cx, target).write;
 }
 
 function partOf(cx: Context, node: ts.Expression | ts.ObjectLiteralElementLike): Part | undefined {
@@ -68,7 +90,8 @@ function partOf(cx: Context, node: ts.Expression | ts.ObjectLiteralElementLike):
   if (ts.isOmittedExpression(node)) return undefined;
   if (ts.isSpreadElement(node) || ts.isSpreadAssignment(node)) return { ...to(node.expression), isRest: true };
   if (ts.isPropertyAssignment(node)) return { ...withFallback(node.initializer), key: node.name };
-  if (ts.isShorthandPropertyAssignment(node)) return { ...to(node.name), key: node.name, fallback: node.objectAssignmentInitializer };
+  if (ts.isShorthandPropertyAssignment(node))
+    return { ...to(node.name), key: node.name, fallback: node.objectAssignmentInitializer };
   return withFallback(node as ts.Expression);
 }
 
@@ -83,7 +106,11 @@ function takeItems(cx: Context, parts: readonly (Part | undefined)[], value: Val
       assign(rest);
     } else {
       const index = cx.int(position);
-      const item = cx.choose(cx.compare("lt", index, items.length()), () => items.at(index), () => cx.undefined);
+      const item = cx.choose(
+        cx.compare("lt", index, items.length()),
+        () => items.at(index),
+        () => cx.undefined,
+      );
       assign(withDefault(cx, item, part.fallback));
     }
   });
@@ -98,7 +125,10 @@ function takeProperties(cx: Context, parts: readonly (Part | undefined)[], value
       const assign = part.prepare();
       const rest = cx.allocate(cx.unit.objects.shape([]), HEADER_BYTES);
       copyProperties(cx, rest, object, (key) => {
-        return taken.reduce((isNew, other) => cx.both(isNew, () => cx.not(cx.test("strictEquals", key, other))), cx.bool(true));
+        return taken.reduce(
+          (isNew, other) => cx.both(isNew, () => cx.not(cx.test("strictEquals", key, other))),
+          cx.bool(true),
+        );
       });
       assign(rest);
       continue;
@@ -108,9 +138,10 @@ function takeProperties(cx: Context, parts: readonly (Part | undefined)[], value
     const key = name === undefined ? cx.routine("toText", lowerKey(cx, part.key)) : cx.constant(name);
     taken.push(key);
     const assign = part.prepare();
-    const property = name !== undefined && ts.isIdentifier(part.key)
-      ? namedTarget(cx, part.key, object, cx.typeAt(source), name).read()
-      : cx.routine("getElement", object, key);
+    const property =
+      name !== undefined && ts.isIdentifier(part.key)
+        ? namedTarget(cx, part.key, object, cx.typeAt(source), name).read()
+        : cx.routine("getElement", object, key);
     assign(withDefault(cx, property, part.fallback));
   }
 }

@@ -9,7 +9,6 @@ import { isStatic, plainName } from "../syntax.js";
 import { adviceFor } from "./advice.js";
 import type { Context, Target } from "./context.js";
 import { callDispatcher, descriptorForPlan, dispatch, planAccess, soleMember } from "./dispatch.js";
-import type { Emitter } from "./emitter.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
 import { readByName, readMember, writeByName, writeMember } from "./fields.js";
 import { lowerThis } from "./variables.js";
@@ -22,7 +21,9 @@ export function isSuper(node: ts.Node): boolean {
 }
 
 export function lowerReceiver(cx: Context, node: ts.AccessExpression): Value {
-  return isSuper(node.expression) ? lowerThis(cx, node) : cx.box(shortCircuit(cx, node, lowerExpression(cx, node.expression)));
+  return isSuper(node.expression)
+    ? lowerThis(cx, node)
+    : cx.box(shortCircuit(cx, node, lowerExpression(cx, node.expression)));
 }
 
 /** The declarations of `name` in one alternative of a type. */
@@ -57,7 +58,13 @@ function checkAssignable(cx: Context, site: ts.Node, type: ts.Type, name: string
 }
 
 /** The member that `super.name` or `object.#name` means: the source fixes it, and not the object's class. */
-export function lexicalMember(cx: Context, node: ts.AccessExpression, object: Value, name: string, access: "read" | "write"): Member {
+export function lexicalMember(
+  cx: Context,
+  node: ts.AccessExpression,
+  object: Value,
+  name: string,
+  access: "read" | "write",
+): Member {
   const declares = (member: ts.ClassElement): boolean => member.name !== undefined && plainName(member.name) === name;
   const declaration = ts.findAncestor(node, (outer): outer is ts.ClassDeclaration => {
     return ts.isClassDeclaration(outer) && (isSuper(node.expression) || outer.members.some(declares));
@@ -109,10 +116,20 @@ export function namedTarget(cx: Context, site: ts.Node, object: Value, type: ts.
       if (sole !== undefined) return readMember(cx, object, sole);
       if (!unit.isKernel) {
         const descriptor = descriptorForPlan(cx, plan, object);
-        return dispatch(cx, plan, descriptor, (member) => readMember(cx, object, member), () => readByName(cx, object, name));
+        return dispatch(
+          cx,
+          plan,
+          descriptor,
+          (member) => readMember(cx, object, member),
+          () => readByName(cx, object, name),
+        );
       }
       return callDispatcher(
-        cx, plan, `get ${name}`, [object], unit.declarations.formOf(site),
+        cx,
+        plan,
+        `get ${name}`,
+        [object],
+        unit.declarations.formOf(site),
         (helper, member) => readMember(helper, helper.parameters[0], member),
         (helper) => readByName(helper, helper.parameters[0], name),
       );
@@ -121,20 +138,27 @@ export function namedTarget(cx: Context, site: ts.Node, object: Value, type: ts.
       checkAssignable(cx, site, type, name);
       const plan = planAccess(unit, type, name, "write");
       const sole = soleMember(plan);
-      const known = (emitter: Emitter, [target, written]: readonly Value[], member: Member): void => {
-        writeMember(emitter, target, member, written);
-      };
       if (sole !== undefined) {
         writeMember(cx, object, sole, value);
       } else if (unit.isKernel) {
         callDispatcher(
-          cx, plan, `set ${name}`, [object, value], "value",
-          (helper, member) => known(helper, helper.parameters, member),
+          cx,
+          plan,
+          `set ${name}`,
+          [object, value],
+          "value",
+          (helper, member) => writeMember(helper, helper.parameters[0], member, helper.parameters[1]),
           (helper) => writeByName(helper, helper.parameters[0], name, helper.parameters[1]),
         );
       } else {
         const descriptor = descriptorForPlan(cx, plan, object);
-        dispatch(cx, plan, descriptor, (member) => known(cx, [object, value], member), () => writeByName(cx, object, name, value));
+        dispatch(
+          cx,
+          plan,
+          descriptor,
+          (member) => writeMember(cx, object, member, value),
+          () => writeByName(cx, object, name, value),
+        );
       }
     },
   };

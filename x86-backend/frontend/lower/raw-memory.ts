@@ -3,11 +3,19 @@
 import ts from "typescript";
 import type { Value } from "../../ir/ir.js";
 import type { PureOp } from "../../ir/operations.js";
+import type { Compilation } from "../compilation.js";
 import { ELEMENTS_REGION } from "./arrays.js";
 import { lowerCondition } from "./conditions.js";
 import type { Context } from "./context.js";
 import {
-  BYTES, convertElement, elementPlace, type ElementWidth, elementWidthOf, fixedDataOf, fixedLengthOf, isFloatWidth,
+  BYTES,
+  convertElement,
+  elementPlace,
+  type ElementWidth,
+  elementWidthOf,
+  fixedDataOf,
+  fixedLengthOf,
+  isFloatWidth,
 } from "./elements.js";
 import type { Emitter } from "./emitter.js";
 import { lowerExpression } from "./expressions.js";
@@ -19,14 +27,24 @@ interface ViewAccess {
   readonly extend?: PureOp;
 }
 
-const VIEW_ACCESSES: ReadonlyMap<string, ViewAccess> = new Map(Object.entries<ViewAccess>({
-  Int8: { width: "i8" },
-  Uint8: { width: "u8" },
-  Int16: { width: "i16", swap: "swap16", extend: "int16" },
-  Uint16: { width: "u16", swap: "swap16" },
-  Int32: { width: "i32", swap: "swap32", extend: "int32" },
-  Uint32: { width: "u32", swap: "swap32" },
-}));
+const VIEW_ACCESSES: ReadonlyMap<string, ViewAccess> = new Map(
+  Object.entries<ViewAccess>({
+    Int8: { width: "i8" },
+    Uint8: { width: "u8" },
+    Int16: { width: "i16", swap: "swap16", extend: "int16" },
+    Uint16: { width: "u16", swap: "swap16" },
+    Int32: { width: "i32", swap: "swap32", extend: "int32" },
+    Uint32: { width: "u32", swap: "swap32" },
+  }),
+);
+
+/** What a call such as `view.getUint16(...)` or `view.setInt8(...)` moves. */
+export function viewAccessOf({ types }: Compilation, node: ts.CallExpression): ViewAccess | undefined {
+  const target = node.expression;
+  if (!ts.isPropertyAccessExpression(target) || ts.isOptionalChain(node)) return undefined;
+  const access = VIEW_ACCESSES.get(target.name.text.replace(/^[gs]et/, ""));
+  return access && types.soleClassOf(types.at(target.expression)) === "DataView" ? access : undefined;
+}
 
 /** Undefined if `node` is no such call. */
 export function lowerRawMemoryCall(cx: Context, node: ts.CallExpression): Value | undefined {
@@ -34,8 +52,8 @@ export function lowerRawMemoryCall(cx: Context, node: ts.CallExpression): Value 
   if (!cx.unit.isKernel || !ts.isPropertyAccessExpression(target) || ts.isOptionalChain(node)) return undefined;
   if (node.arguments.some(ts.isSpreadElement)) return undefined;
   const name = target.name.text;
-  const access = /^[gs]et/.test(name) ? VIEW_ACCESSES.get(name.slice("get".length)) : undefined;
-  if (access !== undefined && cx.unit.types.soleClassOf(cx.typeAt(target.expression)) === "DataView") {
+  const access = viewAccessOf(cx.unit, node);
+  if (access !== undefined) {
     return accessView(cx, lowerExpression(cx, target.expression), access, name.startsWith("set"), node.arguments);
   }
   const width = name === "fill" || name === "copyWithin" ? elementWidthOf(cx.unit, target.expression) : undefined;
@@ -50,7 +68,13 @@ export function lowerRawMemoryCall(cx: Context, node: ts.CallExpression): Value 
   return array;
 }
 
-function accessView(cx: Context, view: Value, access: ViewAccess, isWrite: boolean, args: readonly ts.Expression[]): Value {
+function accessView(
+  cx: Context,
+  view: Value,
+  access: ViewAccess,
+  isWrite: boolean,
+  args: readonly ts.Expression[],
+): Value {
   const { width, swap, extend } = access;
   const offset = cx.toInt(lowerExpression(cx, args[0]));
   const written = isWrite ? convertElement(cx, width, lowerExpression(cx, args[1])) : undefined;
@@ -83,7 +107,11 @@ function clamp(cx: Emitter, bound: Value, length: Value): Value {
 function fillHelper(caller: Emitter, width: ElementWidth): string {
   return caller.helper(`$fill ${width}`, ["int", "int", "int", "int"], "void", (cx) => {
     const [data, start, end, value] = cx.parameters;
-    cx.count(start, () => end, (index) => cx.store(width, elementPlace(data, width, index), value));
+    cx.count(
+      start,
+      () => end,
+      (index) => cx.store(width, elementPlace(data, width, index), value),
+    );
     cx.return();
   });
 }
@@ -100,10 +128,18 @@ function copyHelper(caller: Emitter, width: ElementWidth): string {
       cx.return();
     });
     // The target begins inside the source, so the copy runs backwards.
-    cx.count(cx.int(0), () => count, (done) => {
-      const index = cx.op("sub", cx.op("sub", count, done), cx.int(1));
-      cx.store(width, elementPlace(addressOf(to), width, index), cx.load(width, elementPlace(addressOf(start), width, index)));
-    });
+    cx.count(
+      cx.int(0),
+      () => count,
+      (done) => {
+        const index = cx.op("sub", cx.op("sub", count, done), cx.int(1));
+        cx.store(
+          width,
+          elementPlace(addressOf(to), width, index),
+          cx.load(width, elementPlace(addressOf(start), width, index)),
+        );
+      },
+    );
     cx.return();
   });
 }

@@ -16,8 +16,11 @@ const { SyntaxKind } = ts;
 
 /** They have done all that they do before the first statement runs, or do nothing. */
 const INERT: ReadonlySet<ts.SyntaxKind> = new Set([
-  SyntaxKind.EmptyStatement, SyntaxKind.DebuggerStatement, SyntaxKind.FunctionDeclaration,
-  SyntaxKind.ImportDeclaration, SyntaxKind.ExportDeclaration,
+  SyntaxKind.EmptyStatement,
+  SyntaxKind.DebuggerStatement,
+  SyntaxKind.FunctionDeclaration,
+  SyntaxKind.ImportDeclaration,
+  SyntaxKind.ExportDeclaration,
 ]);
 
 const REFUSED: Partial<Record<ts.SyntaxKind, readonly [what: string, instead: string]>> = {
@@ -55,7 +58,7 @@ export function lowerStatement(cx: Context, node: ts.Statement): void {
   else if (ts.isClassDeclaration(node)) lowerClassDeclaration(cx, node);
   else if (ts.isEnumDeclaration(node)) lowerEnum(cx, node);
   else if (ts.isExportAssignment(node)) lowerDefaultExport(cx, node);
-  else refuse(node, ...REFUSED[node.kind] ?? ["this kind of statement", "say it with functions, loops and `if`"]);
+  else refuse(node, ...(REFUSED[node.kind] ?? ["this kind of statement", "say it with functions, loops and `if`"]));
 }
 
 export function lowerDeclarations(cx: Context, list: ts.VariableDeclarationList): void {
