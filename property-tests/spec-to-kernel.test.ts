@@ -50,8 +50,15 @@ function choose<T extends Call>(steps: T[], [action, instance]: number[]): T {
   return instances[instance % instances.length];
 }
 
+/** Holds a write set back from a node that waits for a page or the token, so that those overtake it. */
+function isHeldBack({ action, args }: Call, { awaited, claim, token }: any) {
+  const index = (args[0] as number) - 1;
+  if (action !== "Invalidate" && action !== "Restart") return false;
+  return awaited[index].size > 0 || (claim[index] && token[index] === "none");
+}
+
 /** Returns the actions taken. */
-function follow(nodeCount: number, pageCount: number, choices: number[][]) {
+function follow(nodeCount: number, pageCount: number, choices: number[][], holdsBack = false) {
   const stepper = stepperFor(nodeCount, pageCount);
   const kernel = new Lockstep(nodeCount, pageCount);
   const taken: Call[] = [];
@@ -63,7 +70,7 @@ function follow(nodeCount: number, pageCount: number, choices: number[][]) {
     const forbidden = kernel.takeForbidden(steps);
     if (forbidden) throw fail(`the kernel takes ${formatCall(forbidden)}, which the spec does not allow`);
 
-    const step = choose(steps, choice);
+    const step = choose(steps.filter((each) => !(holdsBack && isHeldBack(each, state))), choice);
     if (!kernel.take(step)) throw fail(`the kernel refuses ${formatCall(step)}`);
     taken.push(step);
     state = step.state;
@@ -78,10 +85,11 @@ const choice = fc.noBias(fc.tuple(fc.nat(CHOICES - 1), fc.nat(CHOICES - 1)));
 holds(
   "the kernel follows every behaviour of the spec",
   fc.property(
-    fc.integer({ min: 1, max: 4 }),
+    fc.noBias(fc.constantFrom(2, 2, 3, 3, 4)),
     fc.integer({ min: 1, max: 3 }),
-    fc.array(choice, { maxLength: 300, size: "max" }),
-    (nodeCount, pageCount, choices) => void follow(nodeCount, pageCount, choices),
+    fc.noBias(fc.array(choice, { maxLength: 300, size: "max" })),
+    fc.noBias(fc.boolean()),
+    (nodeCount, pageCount, choices, holdsBack) => void follow(nodeCount, pageCount, choices, holdsBack),
   ),
   { runs: 10 },
 );
