@@ -159,7 +159,8 @@ class Checker {
     const steps = states.map((state, index): TraceStep => {
       return { state, action: index === 0 ? "" : nameStep(stepper, states[index - 1], state) };
     });
-    return { violated, message: error?.message, steps, loopsTo };
+    const message = error && `Evaluation failed${steps.length > 0 ? " in the last state" : ""}, at ${error.message}`;
+    return { violated, message, steps, loopsTo };
   }
 }
 

@@ -1,7 +1,7 @@
 // A model: a .cfg file, and the module that it goes with.
 import { existsSync } from "node:fs";
 import { basename, dirname, join } from "node:path";
-import { parseConfig } from "../tla/config.js";
+import { type Config, parseConfig } from "../tla/config.js";
 import { makeSource, readSource, type Source, SpecError } from "../tla/source.js";
 import { formatValue } from "../tla/value.js";
 
@@ -39,9 +39,19 @@ export function loadModel(file: string, options: ModelOptions = {}): Model {
   return { name, config, specFile, overrides: options.overrides };
 }
 
+/** Undefined if it cannot be read here, though TLC may be able to. */
+export function configOf(model: Model): Config | undefined {
+  try {
+    return parseConfig(model.config);
+  } catch (error) {
+    if (error instanceof SpecError) return undefined;
+    throw error;
+  }
+}
+
 /** What the model sets each constant to, as TLA+ text. */
 export function boundsOf(model: Model): Record<string, string> {
-  const { values, replacements } = parseConfig(model.config);
+  const { values = [], replacements = [] } = configOf(model) ?? {};
   return Object.fromEntries([
     ...values.map(({ name, value }) => [name.text, formatValue(value)]),
     ...replacements.map(({ name, replacement }) => [name.text, replacement.text]),

@@ -8,7 +8,8 @@ import { changesOf, incompleteness, successors } from "../tla/successors.js";
 import type { Definition } from "../tla/syntax.js";
 import type { System } from "../tla/system.js";
 import {
-  bind, bound, constant, freshName, isOp, mapArgs, MAPPING, mentions, named, op, type Term, variableName,
+  bind, bound, constant, freeNames, freshName, isOp, isVariableName, mapArgs, MAPPING, mentions, named, op, type Term,
+  variableName,
 } from "../tla/term.js";
 import { TupleTable, type ValueTable } from "./tables.js";
 
@@ -95,8 +96,9 @@ class Query<Answer> {
       return positions.get(value) as number;
     };
     const items = missing.map((id) => tupleJson(this.keys.get(id).map(positionOf)));
+    const inputs = { [ITEMS]: items, [VALUES]: jsons };
     const results: Answer[][] = [];
-    readRows(this.program.run((name) => tupleJson(name === ITEMS ? items : jsons)), (tag, texts) => {
+    readRows(this.program.run((name) => tupleJson(inputs[name])), (tag, texts) => {
       if (tag === ITEM) results.push([]);
       else results[results.length - 1].push(this.read(tag, texts));
     });
@@ -118,7 +120,8 @@ export class Predicate {
   constructor(system: System, values: ValueTable, term: Term, at: Place) {
     const names = new Map<Term, string>();
     const withNames = (part: Term): Term => {
-      if (!isOp(part, MAPPING)) return mapArgs(part, withNames);
+      // Under ENABLED, a primed mapping reads bound names in place of variables.
+      if (!isOp(part, MAPPING) || ![...freeNames(part)].every(isVariableName)) return mapArgs(part, withNames);
       if (!names.has(part)) names.set(part, freshName());
       return named(names.get(part) as string);
     };

@@ -8,7 +8,7 @@ import type { Token } from "../tla/lexer.js";
 import { SpecError, UnsupportedError } from "../tla/source.js";
 import { loadSpec, readModuleSource } from "../tla/spec.js";
 import { System } from "../tla/system.js";
-import type { Model } from "./model.js";
+import { configOf, type Model } from "./model.js";
 import { ASSUMPTION, DEADLOCK, failed, type OnProgress, passed, type Result } from "./result.js";
 import { ToolError } from "./tlc-jar.js";
 import { readDistinctStates, readTlcOutput, type TlcOutput } from "./tlc-output.js";
@@ -50,7 +50,7 @@ async function nameViolation(
   model: Model, output: TlcOutput, options: TlcOptions,
 ): Promise<TlcOutput & { violated: string }> {
   const name = output.violation?.name;
-  const config = unlessMalformed(() => parseConfig(model.config));
+  const config = configOf(model);
   const isListed = [...(config?.invariants ?? []), ...(config?.properties ?? [])].some(({ text }) => text === name);
   if (config !== undefined && !isListed) {
     if (config.properties.length === 1) return { ...output, violated: config.properties[0].text };
@@ -71,15 +71,6 @@ function withOnly(property: Token, config: Config): string {
   return config.checkDeadlock ? `${text.replace(/CHECK_DEADLOCK\s+TRUE/, "")}\nCHECK_DEADLOCK FALSE\n` : text;
 }
 
-function unlessMalformed<T>(read: () => T): T | undefined {
-  try {
-    return read();
-  } catch (error) {
-    if (error instanceof SpecError) return undefined;
-    throw error;
-  }
-}
-
 async function runTlc(model: Model, configText: string, options: TlcOptions): Promise<TlcOutput> {
   const { status, text } = await runJava(model, configText, options);
   const output = readTlcOutput(text);
@@ -94,7 +85,12 @@ async function runTlc(model: Model, configText: string, options: TlcOptions): Pr
 /** Our own parser gives the shorter message, when it sees the mistake too. */
 function explainMalformed(model: Model, output: TlcOutput, text: string): SpecError {
   try {
-    new System(loadSpec(model.specFile, model), parseConfig(model.config));
+    const config = parseConfig(model.config);
+    const { resolver } = new System(loadSpec(model.specFile, model), config);
+    const { specification, init, next, invariants, properties, constraints } = config;
+    for (const name of [specification, init, next, invariants, properties, constraints].flat()) {
+      resolver.lookUp(name.text, name);
+    }
   } catch (error) {
     if (error instanceof SpecError && !(error instanceof UnsupportedError)) return error;
   }

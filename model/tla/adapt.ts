@@ -2,7 +2,7 @@
 // Each rewrite names the difference that it bridges. semantics.test.ts holds both to TLC's answers.
 import { type Place, SpecError, UnsupportedError } from "./source.js";
 import {
-  bind, bodyWith, bound, constant, FALSE, failure, freshName, mapArgs, MAPPING, named, op, refusal, share, type Term,
+  bind, bodyWith, bound, constant, FALSE, failure, freshName, isOp, mapArgs, MAPPING, named, op, refusal, share, type Term,
   type TermOf, TRUE,
 } from "./term.js";
 
@@ -14,7 +14,7 @@ const ONE = constant(1);
 /** Evaluated as TLC does, or else with an error. */
 const FAITHFUL = new Set([
   "/\\", "\\/", "~", "=>", "<=>", "IF", "=", "#", "<", ">", "<=", ">=", "..", "{}", "\\cup", "\\cap", "\\", "SUBSET",
-  "UNION", "Cardinality", "<<>>", "Len", "Head", "Tail", "Append", "\\o", "f[x]", "DOMAIN", "EXCEPT", ":>", "@@",
+  "UNION", "Cardinality", "<<>>", "Len", "Head", "Tail", "Append", "\\o", "f[x]", "DOMAIN", ":>", "@@",
   "[a |-> b]", "[a : b]", "[S -> T]",
 ]);
 
@@ -97,6 +97,7 @@ class Adapter {
       case "IF":
         return op("IF", arg(0), within(item, args[1]), within(item, args[2]));
       case "UNION":
+        if (isOp(args[0], "{}")) return op("\\/", ...args[0].args.map((part) => within(item, part)));
         if (args[0].kind !== "bind" || args[0].binder !== "map") break;
         return bound("\\E", args[0].name, this.rewrite(args[0].args[0], at), within(item, args[0].args[1]));
     }
@@ -158,6 +159,9 @@ function operation({ op: name, args }: TermOf<"op">, at: Place | string): Term {
         const isDefined = op("\\/", op(">", y, ZERO), and(op("=", y, ZERO), op("#", x, ZERO)));
         return op("IF", isDefined, power(x, y, checked), fail("0^0 and negative powers are undefined"));
       });
+    // tla-checker fails on a key outside the domain, which in TLA+ changes nothing.
+    case "EXCEPT":
+      return share(a, (base) => except(base, b, args.slice(2), []));
     // tla-checker nests pairs where TLA+ has longer tuples.
     case "\\X":
       return product(args, []);
@@ -191,6 +195,14 @@ function operation({ op: name, args }: TermOf<"op">, at: Place | string): Term {
   }
   const isInfinite = INFINITE_SETS.includes(name);
   return refusal(new UnsupportedError(at, isInfinite ? `${name}, except on the right of \\in or \\subseteq` : name));
+}
+
+function except(base: Term, value: Term, keys: readonly Term[], passed: Term[]): Term {
+  if (keys.length === 0) return op("EXCEPT", base, value, ...passed);
+  const inner = passed.reduce((part, key) => op("f[x]", part, key), base);
+  return share(keys[0], (key) =>
+    op("IF", op("\\in", key, op("DOMAIN", inner)), except(base, value, keys.slice(1), [...passed, key]), base),
+  );
 }
 
 function product(sets: readonly Term[], chosen: Term[]): Term {

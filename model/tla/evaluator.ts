@@ -3,14 +3,15 @@ import { adapt } from "./adapt.js";
 import { Codec, tupleJson } from "./codec.js";
 import { placeLets } from "./lets.js";
 import { CONSTANTS, MAIN, printModule } from "./printer.js";
-import { type Place, SpecError } from "./source.js";
+import { type Place, SpecError, UnsupportedError } from "./source.js";
 import { constant, freeNames, isAtom, mapArgs, type Term } from "./term.js";
 import type { Value } from "./value.js";
 import { evaluateDefinition } from "./wasm.js";
 
+/** After this, tla-checker may have been stopped halfway through anything, so no check goes on. */
+class ExhaustedError extends UnsupportedError {}
+
 export interface Program {
-  /** The flat module. */
-  readonly text: string;
   /** `input` gives the JSON of each free name of the term. The result is text for the codec. */
   run(input: (name: string) => string): string;
 }
@@ -40,12 +41,16 @@ export class Evaluator {
     const run = (input: (name: string) => string): string => {
       const fields = [fixed, ...names.map((name) => `"${name}":${input(name)}`)];
       const outcome = evaluateDefinition(text, `{${fields.join()}}`, MAIN);
+      if (outcome === undefined) throw new ExhaustedError(where, "a recursion this deep or a set this large");
       if (outcome.ok) return outcome.json;
       const assertion = /^Assertion failed: (\d+)/.exec(outcome.error);
       if (assertion !== null) throw errors[Number(assertion[1])];
+      if (/expected (Tuple|Sequence), got Str/.test(outcome.error)) {
+        throw new UnsupportedError(where, "a string used as a sequence");
+      }
       throw new SpecError(where, this.codec.explain(outcome.error));
     };
-    return { text, run };
+    return { run };
   }
 
   private fold(term: Term, where: Place | string): Term {
@@ -56,7 +61,7 @@ export class Evaluator {
         return constant(this.codec.fromText(program.run(() => "")));
       } catch (error) {
         // It is an error only if the model gets there.
-        if (!(error instanceof SpecError)) throw error;
+        if (!(error instanceof SpecError) || error instanceof ExhaustedError) throw error;
       }
     }
     return mapArgs(term, (arg) => this.fold(arg, where));

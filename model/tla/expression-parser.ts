@@ -1,7 +1,7 @@
 // Parses TLA+ expressions: operator precedence, and bulleted lists whose extent is set by their column.
 import type { Token, Tokens } from "./lexer.js";
 import { INFIX, type Operator, POSTFIX, PREFIX } from "./operators.js";
-import { type Place, SpecError } from "./source.js";
+import { type Place, SpecError, UnsupportedError } from "./source.js";
 import {
   type Application, application, type Binding, type Bound, type Declaration, type Except, type Expression, type Unit,
 } from "./syntax.js";
@@ -186,7 +186,9 @@ export abstract class ExpressionParser {
     const hasArguments = takesArguments && this.continuesWith("(");
     const args = hasArguments ? this.closedBy(")", this.tokens.list(() => this.argument())) : [];
     const reference = { ...this.apply(first, name, ...args), instance };
-    return this.continuesWith("!") ? this.reference(first, takesArguments, reference) : reference;
+    if (!this.continuesWith("!")) return reference;
+    if (this.tokens.peek().kind !== "name") throw new UnsupportedError(first, `anything but a name after ${name}!`);
+    return this.reference(first, takesArguments, reference);
   }
 
   /** In `WF_vars(A)`, the parenthesis does not belong to `vars`. */

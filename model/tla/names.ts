@@ -1,7 +1,7 @@
 // Checks that each name is defined before its use, only once, and is given the right arguments.
 // It covers every definition, also those that no model reaches: TLC refuses such a module, and so must we.
 import { FORMS, LANGUAGE, type Signature, STANDARD_MODULES } from "./builtins.js";
-import { describePlace, type Place, SpecError } from "./source.js";
+import { describePlace, type Place, SpecError, UnsupportedError } from "./source.js";
 import type { Application, Declaration, Definition, Expression, Instance, Module, Unit } from "./syntax.js";
 
 interface Entry {
@@ -75,6 +75,11 @@ export class NameChecker {
   private checkUnits(units: readonly Unit[], names: Names, exported: Names): void {
     for (const unit of units) {
       for (const [name, entry] of this.checkUnit(unit, names)) {
+        const old = names.get(name);
+        // TLC only warns of this, and keeps the first.
+        if (unit.kind === "instance" && unit.name === undefined && old !== undefined && old.at !== entry.at) {
+          throw new UnsupportedError(unit.at, `an INSTANCE that defines ${name} again`);
+        }
         define(names, name, entry, "at" in unit ? unit.at : (entry.at as Place));
         if (entry.role !== "announced" && !("isLocal" in unit && unit.isLocal)) exported.set(name, entry);
       }

@@ -2,7 +2,7 @@
 // so that nothing depends on how tla-checker reads precedence or indentation.
 import { AFTER_ALL_CODES, BEFORE_ALL_CODES, type Codec } from "./codec.js";
 import { INFIX } from "./operators.js";
-import { freeNames, type Term, type TermOf } from "./term.js";
+import { freeNames, isOp, type Term, type TermOf } from "./term.js";
 import type { Value } from "./value.js";
 
 export const MAIN = "Main";
@@ -29,6 +29,10 @@ export function printModule(term: Term, codec: Codec): PrintedModule {
     "====",
   ];
   return { text: lines.join("\n"), constants: printer.constants, errors: printer.errors };
+}
+
+function isMembership(term: Term): boolean {
+  return isOp(term, "\\in") || (isOp(term, "/\\", "\\/") && term.args.length === 1 && isMembership(term.args[0]));
 }
 
 class Printer {
@@ -123,7 +127,8 @@ class Printer {
       case "filter":
         return `{${name} \\in ${subject} : ${body}}`;
       case "map":
-        return `{${body} : ${name} \\in ${subject}}`;
+        // tla-checker takes `{(x \in S) : ...}` for a filter, in spite of the parentheses.
+        return `{${isMembership(args[1]) ? `(${body} = TRUE)` : body} : ${name} \\in ${subject}}`;
       case "function":
         return `([${name} \\in ${subject} |-> ${body}])`;
       default:

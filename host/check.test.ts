@@ -1,0 +1,160 @@
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { createServer, type ServerResponse } from "node:http";
+import type { AddressInfo } from "node:net";
+import { join } from "node:path";
+import { afterEach, beforeEach, describe, expect, onTestFinished, test, vi } from "vitest";
+import { fixture, replayingJava } from "../model/check/testing/models.js";
+import { check } from "./check.js";
+import { EnvironmentError } from "./errors.js";
+import { cacheDirectory, PACKAGE_ROOT } from "./paths.js";
+import { scratchFolder } from "./testing/scratch.js";
+
+const COUNTER = readFileSync(fixture("Counter.tla"), "utf8");
+const STOPS = "CONSTANT Max = 3 INIT Init NEXT Next CHECK_DEADLOCK FALSE";
+
+const counterModel = () => join(scratchFolder({ "Counter.tla": COUNTER, "Counter.cfg": STOPS }), "Counter.cfg");
+
+beforeEach(() => {
+  vi.stubEnv("XDG_CACHE_HOME", scratchFolder());
+  vi.stubEnv("TLA2TOOLS_JAR", undefined);
+  vi.stubEnv("JAVA_HOME", undefined);
+});
+afterEach(() => vi.unstubAllEnvs());
+
+describe("the project's models", () => {
+  function project(quick: string[], large: string[] = []) {
+    const folder = scratchFolder({ "Counter.tla": COUNTER.replace("Leap == x > Max", "Leap == x > 3") });
+    for (const [size, models] of Object.entries({ quick, large })) {
+      mkdirSync(join(folder, "models", size), { recursive: true });
+      models.forEach((text, i) => writeFileSync(join(folder, "models", size, `${size}${i}.cfg`), `\\* SPEC: Counter\n${text}`));
+    }
+    return join(folder, "models");
+  }
+  const LEAPS = "CONSTANT Max = 4 INIT Init NEXT Next";
+
+  test("pass when each action is taken in one of them", async () => {
+    expect(await check({ modelsDirectory: project([STOPS, LEAPS], ["not read"]) })).toEqual({
+      ok: true,
+      neverTaken: [],
+      models: [
+        { model: "quick0", engine: "embedded", ok: true, distinctStates: 4, bounds: { Max: "3" } },
+        { model: "quick1", engine: "embedded", ok: true, distinctStates: 5, bounds: { Max: "4" } },
+      ],
+    });
+  });
+
+  test("fail when an action is taken only in a large one", async () => {
+    const report = await check({ modelsDirectory: project([STOPS], [LEAPS]), all: true });
+    expect(report).toMatchObject({ ok: false, neverTaken: ["Leap"], models: [{ ok: true }, { ok: true }] });
+  });
+
+  test("stop at a malformed one, also while another would never end", async () => {
+    const modelsDirectory = project(["CONSTANT Max = 3 INIT Init NEXT Grow", "INIT"]);
+    await expect(check({ modelsDirectory })).rejects.toThrow(/quick1\.cfg:2:5: expected a name after INIT/);
+  });
+});
+
+describe("the choice of engine", () => {
+  const JAR = Buffer.from("stands in for tla2tools.jar");
+
+  /** A release on a loopback server. */
+  async function serve(respond: (response: ServerResponse) => void = (response) => response.end(JAR)) {
+    const server = createServer((_, response) => (served.requests++, respond(response)));
+    await new Promise<void>((resolve) => server.listen(0, "127.0.0.1", resolve));
+    onTestFinished(() => void server.close().closeAllConnections());
+    const url = `http://127.0.0.1:${(server.address() as AddressInfo).port}/tla2tools.jar`;
+    const served = { version: "0.0", url, sha256: createHash("sha256").update(JAR).digest("hex"), requests: 0 };
+    return served;
+  }
+
+  test("tlc downloads the jar once; auto never downloads, and uses it from then on", async () => {
+    vi.stubEnv("PATH", replayingJava());
+    const release = await serve();
+    const engineFor = async (engine: "auto" | "tlc" | "embedded") =>
+      (await check({ models: [counterModel()], engine, release })).models[0].engine;
+    expect([await engineFor("auto"), release.requests]).toEqual(["embedded", 0]);
+    expect([await engineFor("tlc"), await engineFor("tlc"), await engineFor("auto")]).toEqual(["tlc", "tlc", "tlc"]);
+    expect([await engineFor("embedded"), release.requests]).toEqual(["embedded", 1]);
+    expect(readFileSync(join(cacheDirectory(), "tla2tools-0.0.jar"))).toEqual(JAR);
+  });
+
+  test.each<[string, (response: ServerResponse) => void, RegExp]>([
+    ["another hash", (response) => response.end("something else"), /its SHA-256 is \w{64}, not \w{64}/],
+    ["an error", (response) => response.writeHead(404).end(JAR), /HTTP status 404/],
+    [
+      "half its length",
+      (response) => response.writeHead(200, { "content-length": 2 * JAR.length }).write(JAR, () => response.destroy()),
+      /cannot download TLC/,
+    ],
+  ])("a download with %s is refused, and nothing is kept", async (_, respond, message) => {
+    vi.stubEnv("PATH", replayingJava());
+    const outcome = check({ models: [counterModel()], engine: "tlc", release: await serve(respond) });
+    await expect(outcome).rejects.toThrow(message);
+    await expect(outcome).rejects.toBeInstanceOf(EnvironmentError);
+    expect(existsSync(cacheDirectory()) ? readdirSync(cacheDirectory()) : []).toEqual([]);
+  });
+
+  test("with no Java, auto is embedded and tlc says what is missing", async () => {
+    vi.stubEnv("PATH", scratchFolder());
+    vi.stubEnv("TLA2TOOLS_JAR", join(scratchFolder({ "own.jar": JAR }), "own.jar"));
+    const options = { models: [counterModel()], release: await serve() };
+    expect((await check(options)).models[0].engine).toBe("embedded");
+    await expect(check({ ...options, engine: "tlc" })).rejects.toThrow("TLC needs Java");
+  });
+
+  test("TLA2TOOLS_JAR is used if it exists; and actions that TLC counts as one are told apart", async () => {
+    vi.stubEnv("PATH", replayingJava());
+    const folder = scratchFolder({ "Hidden.cfg": "CONSTANT Step <- Plus1 INIT Init NEXT Hidden" });
+    vi.stubEnv("TLA2TOOLS_JAR", join(folder, "own.jar"));
+    const options = { models: [join(folder, "Hidden.cfg")], spec: fixture("Actions.tla"), release: await serve() };
+    await expect(check({ ...options, engine: "tlc" })).rejects.toThrow(/TLA2TOOLS_JAR names .*own\.jar/);
+    writeFileSync(join(folder, "own.jar"), JAR);
+    expect(await check(options)).toMatchObject({ ok: true, models: [{ engine: "tlc" }], neverTaken: ["Dead"] });
+    expect(options.release.requests).toBe(0);
+  });
+});
+
+describe("plurix check", () => {
+  function plurix(files: Record<string, string>, ...args: string[]) {
+    const command = [join(PACKAGE_ROOT, "bin", "plurix.js"), "check", "--engine", "embedded", ...args];
+    const cwd = scratchFolder({ "Counter.tla": COUNTER, ...files });
+    return spawnSync(process.execPath, command, { cwd, encoding: "utf8" });
+  }
+
+  test("passes a user's model, and only warns of an action that is never taken", () => {
+    const { status, stdout, stderr } = plurix({ "Counter.cfg": STOPS }, "Counter.cfg");
+    expect([status, stdout]).toEqual([0, "Counter  4 states  embedded  ok\n"]);
+    expect(stderr).toContain("warning: the action Leap is never taken");
+  });
+
+  test("--json prints its array on failure too, and the counterexample on standard error", () => {
+    const files = { "Good.cfg": STOPS, "Bad.cfg": `${STOPS} INVARIANT Small` };
+    const { status, stdout, stderr } = plurix(files, "Good.cfg", "Bad.cfg", "--spec", "Counter.tla", "--json");
+    expect(status).toBe(1);
+    expect(JSON.parse(stdout)).toEqual([
+      { model: "Good", engine: "embedded", ok: true, distinctStates: 4 },
+      { model: "Bad", engine: "embedded", ok: false, distinctStates: 4, violated: "Small" },
+    ]);
+    expect(stderr).toMatch(/Bad: Small is violated\.[^]*4\. Up\n +x: 2 -> 3/);
+  });
+
+  const ENDLESS = "RECURSIVE F(_)\nF(n) == 1 + F(n)\nSmall == F(x) > 0";
+  test.each([
+    [{}, ["None.cfg"], "None.cfg: no such file"],
+    [{ "Lone.cfg": STOPS }, ["Lone.cfg"], "Lone.tla: no such file; name the module of Lone.cfg with --spec"],
+    [{}, ["Counter.tla"], "Counter.tla is a module"],
+    [{}, ["--spec", "Counter.tla"], "--spec needs a model"],
+    [{ "Counter.cfg": `${STOPS} VIEW x` }, ["Counter.cfg"], "Counter.cfg:1:64: the embedded engine does not support VIEW"],
+    [
+      { "Counter.cfg": `${STOPS} INVARIANT Small`, "Counter.tla": COUNTER.replace("Small == x < 3", ENDLESS) },
+      ["Counter.cfg"],
+      "does not support a recursion this deep",
+    ],
+  ])("bad input %# gets one message and status 2", (files, args, message) => {
+    const { status, stdout, stderr } = plurix(files, ...args);
+    const lines = stderr.trimEnd().split("\n").filter((line) => !line.startsWith("checking "));
+    expect([status, stdout, lines]).toEqual([2, "", [expect.stringContaining(message)]]);
+  });
+});
