@@ -1,7 +1,7 @@
 // Walks a finished program's heap as a precise collector would, with nothing but the descriptors,
 // and panics at the first word that is not what they say. Written in the kernel's language.
 import type { int } from "../../ref-kernel/int.js";
-import { addressOf, descriptorFor, load32, load64, panic, valueAt } from "../../ref-kernel/intrinsics.js";
+import { descriptorFor, load32, load64, panic, valueAt } from "../../ref-kernel/intrinsics.js";
 import { FIRST_REFERENCE, GAINED_OFFSET, HEADER_BYTES, Kind, MemberKind, SLOT_BYTES } from "../../ref-kernel/layout.js";
 import { Descriptor, descriptorOf, type Sequence, type Storage } from "../../ref-kernel/runtime/heap.js";
 

@@ -55,7 +55,8 @@ const REPORT = `
 `;
 
 const literal = anyOf(
-  "0 1 2 3 7 31 32 255 0.5 0.1 (-1) (-0) (-2.5) 65536 2147483647 (-2147483648) 4294967295 9007199254740991 1e21 NaN",
+  "0 1 2 3 7 31 32 255 0.5 0.1 (-1) (-0) (-2.5) 65536 2147483647 (-2147483648) 4294967295 " +
+    "9007199254740991 1e21 (0/0)",
 );
 const variable = anyOf("n0 n1 n2 n3 n4 g0 g1");
 const field = anyOf("base.x base.y derived.x derived.y literal.x counter.x");
@@ -89,10 +90,11 @@ const { number, boolean, string, place } = fc.letrec<Record<"number" | "boolean"
       ),
       boolean: nested(
         fc.oneof(fc.constant("flag"), code`(${variable} < ${literal})`, code`!${variable}`),
-        code`(${n} ${anyOf("< <= > >=")} ${n})`,
-        code`(${n} ${anyOf("< <= > >=")} ${n})`,
+        // Without the plus, TypeScript's parser can take `<` for the start of type arguments.
+        code`(${n} < +(${n}))`,
+        code`(${n} ${anyOf("<= > >=")} ${n})`,
         code`((${n} as number) ${anyOf("=== !== == !=")} ${n})`,
-        code`((${s} as string) ${anyOf("< >= === !==")} ${s})`,
+        code`((${s} as string) ${anyOf("<= > === !==")} ${s})`,
         code`(${b} ${anyOf("&& ||")} ${b})`,
         code`!${b}`,
         code`(typeof same<unknown>(${n}) === "number")`,
