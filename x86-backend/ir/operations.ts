@@ -80,10 +80,8 @@ export const INTRINSICS = {
   setPageTableRoot: [["int"], "void"], invalidatePage: [["int"], "void"],
   loadInterruptTable: [["int"], "void"], loadTaskRegister: [["int"], "void"],
   timeStamp: [[], "int"],
-  /** A function that uses either of these two is never inlined. */
+  /** A function that uses this is never inlined. */
   framePointer: [[], "int"],
-  /** The address of the first argument after the REGISTER_ARGUMENTS that came in registers. The rest follow it. */
-  stackArguments: [[], "int"],
   /** To, from, byte count. Ascending, so the ranges may overlap only if `to` is below `from`. */
   copyMemory: [["int", "int", "int"], "void"],
   /** To, byte, byte count. */

@@ -27,7 +27,7 @@ function sizeOf(fn: IrFunction): number {
 /** Undefined if `fn` must keep a frame of its own. One that never returns does, to show in a backtrace. */
 export function asCallee(fn: IrFunction): Callee | undefined {
   let needsFrame = fn.inline === "never" || fn.blocks.every(({ terminator }) => terminator.op !== "return");
-  forEachValue(fn, ({ op }) => (needsFrame ||= op === "framePointer" || op === "stackArguments"));
+  forEachValue(fn, ({ op }) => (needsFrame ||= op === "framePointer"));
   return needsFrame ? undefined : { fn, size: sizeOf(fn) };
 }
 

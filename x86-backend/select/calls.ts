@@ -10,7 +10,7 @@ import type { Emit, Rule, Selection } from "./selection.js";
 
 export const WORD_BYTES = 8;
 /** From RBP, past the caller's RBP and the return address. */
-export const STACK_ARGUMENTS_OFFSET = 2 * WORD_BYTES;
+const STACK_ARGUMENTS_OFFSET = 2 * WORD_BYTES;
 
 const GENERAL_ARGUMENTS = [RDI, RSI, RDX, RCX, R8, R9, R10, RBX];
 const FLOAT_ARGUMENTS = XMM.slice(0, REGISTER_ARGUMENTS);

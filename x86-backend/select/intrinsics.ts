@@ -2,7 +2,6 @@
 import type { IntrinsicOp } from "../ir/operations.js";
 import type { PLAIN } from "../x86/opcodes.js";
 import { at, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, type Register, RSI, RSP } from "../x86/operands.js";
-import { STACK_ARGUMENTS_OFFSET } from "./calls.js";
 import type { Output } from "./output.js";
 import type { Emit, Rule } from "./selection.js";
 
@@ -62,7 +61,6 @@ export const INTRINSIC_RULES: Readonly<Record<IntrinsicOp, Rule>> = {
     out.pop(selector);
   }),
   framePointer: onRegister((out, result) => out.copy(result, RBP)),
-  stackArguments: onRegister((out, result) => out.lea(result, at(RBP, STACK_ARGUMENTS_OFFSET))),
   timeStamp: fixed([], [RDX], (out) => {
     out.plain("rdtsc");
     out.shift("shl", 64, RDX, 32 - TIME_STAMP_SHIFT);

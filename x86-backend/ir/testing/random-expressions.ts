@@ -103,6 +103,20 @@ export class Expressions {
     return b.read(result);
   }
 
+  /** `&&` or `||`, with an edge straight from the branch to the merge. */
+  private shortCircuit(left: Value, right: () => Value): Value {
+    const { b } = this;
+    const [rest, done, result] = [b.block(), b.block(), b.variable("bool")];
+    b.write(result, left);
+    if (this.tape.below(2) === 0) b.branch(left, rest, done);
+    else b.branch(left, done, rest);
+    b.enter(rest);
+    b.write(result, right());
+    b.jump(done);
+    b.enter(done);
+    return b.read(result);
+  }
+
   private recipes(of: (kind: Kind) => Value): Record<Kind, (() => Value)[]> {
     const { b, tape } = this;
     const pick = <const T>(...options: T[]) => tape.pick(options);
@@ -164,6 +178,8 @@ export class Expressions {
         () => b.op("isNumber", of("value")),
         () => b.op("isInt", of("float")),
         branchy("bool"),
+        (left = of("bool")) => choose(b, "bool", left, () => of("bool"), () => left),
+        () => this.shortCircuit(of("bool"), () => of("bool")),
       ],
     };
   }

@@ -88,6 +88,7 @@ class FunctionMaker {
       () => this.rotate(kind),
       () => this.call(),
       () => b.store(e.intWidth(), e.place(), e.of("int")),
+      () => this.reload(),
       () => b.store(tape.pick(["f32", "f64"] as const), e.place(), this.notNaN(e.of("float"))),
       () => tape.pick([() => b.guard(b.compare("ne", e.of("int"), e.of("int")), "trap"), () => this.moveBytes()])(),
     ];
@@ -97,6 +98,15 @@ class FunctionMaker {
 
   private notNaN(float: Value): Value {
     return this.b.select(this.b.compare("eq", float, float), float, this.b.float(1));
+  }
+
+  /** Reads a place again after a store that may overlap it. */
+  private reload(): void {
+    const { b, e, tape } = this;
+    const [width, place, other, stored] = [e.intWidth(), e.place(), e.place(), e.of("int")];
+    const before = b.load(width, place);
+    b.store(e.intWidth(), tape.pick([other, place, { ...place, offset: place.offset! + 2 }]), stored);
+    observe(b, b.op("sub", b.load(width, place), before));
   }
 
   private moveBytes(): void {
@@ -126,7 +136,8 @@ class FunctionMaker {
   private branch(depth: number): void {
     const { b, e, tape } = this;
     const [yes, no, done] = [b.block(tape.below(3) === 2), b.block(tape.below(8) === 7), b.block()];
-    b.branch(e.of("bool"), yes, no);
+    const hasElse = tape.below(2) === 1;
+    b.branch(e.of("bool"), yes, hasElse ? no : done);
     b.enter(yes);
     this.statements(depth);
     const ending = tape.below(12);
@@ -134,7 +145,7 @@ class FunctionMaker {
     else if (ending > 7 && this.loops.length > 0) b.jump(tape.pick(this.loops)[ending > 9 ? "exit" : "next"]);
     else b.jump(done);
     b.enter(no);
-    this.statements(depth, 2);
+    if (hasElse) this.statements(depth, 2);
     b.jump(done);
     b.enter(done);
   }
@@ -157,7 +168,8 @@ class FunctionMaker {
     b.enter(next);
     b.write(counter, b.checked("addChecked", b.read(counter), b.int(1), "trap"));
     if (tape.below(2) === 1) b.safepoint("loop", "count");
-    b.jump(header);
+    if (tape.below(3) === 2) b.branch(e.of("bool", 1), header, exit);
+    else b.jump(header);
     b.enter(exit);
   }
 }
