@@ -33,6 +33,7 @@ export const HEAP_INBOXES_BASE: int = HEAP_BASE + 0x1000;
 export const HEAP_GLOBALS_BASE: int = HEAP_BASE + 0x10_0000;
 /** Allocation pools, up to the heap's end. */
 export const HEAP_POOLS_BASE: int = HEAP_BASE + 0x20_0000;
+export const HEAP_END: int = HEAP_BASE + 0x4000_0000;
 
 /** Task stacks and their saved copies, mapped on first touch. */
 export const STACKS_BASE: int = 0x40_0000_0000;

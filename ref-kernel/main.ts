@@ -9,7 +9,7 @@ import { COM1, SerialPort } from "./pc/serial.js";
 import { TracePort } from "./pc/trace-port.js";
 import { installServices } from "./runtime/services.js";
 import type { Services } from "./runtime/services.js";
-import { print, safepoint, uncaught } from "./tasks/calls.js";
+import { exit, print, safepoint, uncaught } from "./tasks/calls.js";
 import { takePool } from "./tasks/pools.js";
 
 class Kernel implements Services {
@@ -45,6 +45,10 @@ class Kernel implements Services {
 
   print(stream: int, text: string): void {
     print(stream, text);
+  }
+
+  exit(status: int): never {
+    return exit(status);
   }
 
   uncaught(report: string): never {

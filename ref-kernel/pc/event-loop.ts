@@ -6,6 +6,7 @@ import { NO_FRAME } from "../machine.js";
 import type { Platform } from "../tasks/platform.js";
 import type { Board } from "./board.js";
 import type { Link, Receiver } from "./link.js";
+import { Access } from "./paging.js";
 import type { PcMachine } from "./pc-machine.js";
 
 /** A node or a PageServer. */
@@ -66,7 +67,11 @@ export class EventLoop implements Platform {
     if (earliestUs !== NEVER) this.board.clock.wakeBy(earliestUs);
   }
 
-  releaseStackPage(address: int): boolean {
+  mapLocalPage(address: int): void {
+    this.board.pages.map(address, this.board.frames.allocateZeroed(), Access.Write);
+  }
+
+  releaseLocalPage(address: int): boolean {
     const frame: int = this.board.pages.unmap(address);
     if (frame !== NO_FRAME) this.board.frames.release(frame);
     return frame !== NO_FRAME;

@@ -1,5 +1,5 @@
 // A node on a PC: its parts put together, and the way from each interrupt to the part that it is for.
-import { HEAP_BASE } from "../address-map.js";
+import { HEAP_BASE, HEAP_END } from "../address-map.js";
 import type { int } from "../int.js";
 import { divide, faultAddress, load64 } from "../intrinsics.js";
 import { HEAP_PAGE_COUNT, NEVER, PAGE_BYTES } from "../limits.js";
@@ -7,9 +7,7 @@ import { PageServer } from "../page-server/page-server.js";
 import { ClusterConfig } from "../protocol/config.js";
 import { ClusterNode } from "../protocol/node.js";
 import { installScheduler } from "../tasks/calls.js";
-import { HEAP_END } from "../tasks/pools.js";
 import { Scheduler } from "../tasks/scheduler.js";
-import { isStackAddress } from "../tasks/stack.js";
 import type { Board } from "./board.js";
 import type { BootOptions } from "./boot-options.js";
 import { TIMER_IRQ } from "./clock.js";
@@ -18,7 +16,6 @@ import { enableIrq, endOfInterrupt } from "./interrupts.js";
 import { LauncherPort } from "./launcher-port.js";
 import type { Link } from "./link.js";
 import { FrameQueue, Loopback } from "./loopback.js";
-import { Access } from "./paging.js";
 import { PcMachine } from "./pc-machine.js";
 import { COM1_IRQ } from "./serial.js";
 import type { SerialPort } from "./serial.js";
@@ -95,8 +92,6 @@ export class PcNode {
       this.scheduler.pageFault(divide(address - HEAP_BASE, PAGE_BYTES), (code & FAULT_WAS_WRITE) !== 0);
       return true;
     }
-    if (!isStackAddress(address)) return false;
-    this.board.pages.map(address, this.board.frames.allocate(), Access.Write);
-    return true;
+    return this.scheduler.localFault(address);
   }
 }

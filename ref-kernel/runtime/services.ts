@@ -8,6 +8,8 @@ export interface Services {
   safepoint(): void;
   /** Writes `text`, as it is, to standard output (1) or standard error (2). */
   print(stream: int, text: string): void;
+  /** Ends the program, with all that it has done so far. */
+  exit(status: int): never;
   /** Nothing caught an error. `report` is what to tell the user, such as "TypeError: ...". */
   uncaught(report: string): never;
   /** A kernel invariant is broken. Must not allocate. */

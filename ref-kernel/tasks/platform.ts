@@ -10,6 +10,8 @@ export interface Platform {
   sleepUntil(deadlineUs: int): void;
   /** Call before task code runs: an interrupt will come by `deadlineUs`, or when the protocol needs one. */
   interruptBy(deadlineUs: int): void;
-  /** Frees the stack page at `address`, and says whether there was one. */
-  releaseStackPage(address: int): boolean;
+  /** Gives the page around `address` node-local zeroed memory. It counts as a frame, and may be a reserved one. */
+  mapLocalPage(address: int): void;
+  /** Frees the node-local page at `address`, and says whether there was one. */
+  releaseLocalPage(address: int): boolean;
 }

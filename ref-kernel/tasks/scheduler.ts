@@ -14,6 +14,7 @@ import type { Context } from "./context.js";
 import type { Platform } from "./platform.js";
 import type { TaskRecord } from "./records.js";
 import { RunQueues } from "./run-queues.js";
+import { isStackAddress } from "./stack.js";
 import { TextBuffer } from "./text-buffer.js";
 
 /** Why a task has switched to the scheduler. */
@@ -112,6 +113,13 @@ export class Scheduler {
     }
     if (progress !== Progress.Done) this.switchFromTask(requestAfter(progress));
     if (write && this.node.writeCount * COMMIT_FRAMES_PER_PAGE > this.platform.freeFrameCount()) askForSafepoint();
+  }
+
+  /** False if no node-local memory belongs at `address`. */
+  localFault(address: int): boolean {
+    if (!isStackAddress(address)) return false;
+    this.platform.mapLocalPage(address);
+    return true;
   }
 
   /** A device or the timer has interrupted task code. */

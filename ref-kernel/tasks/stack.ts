@@ -48,8 +48,8 @@ export class TaskStack {
   }
 
   release(platform: Platform): void {
-    for (let page: int = this.top - PAGE_BYTES; platform.releaseStackPage(page); page -= PAGE_BYTES) continue;
-    for (let page: int = this.top; platform.releaseStackPage(page); page += PAGE_BYTES) continue;
+    for (let page: int = this.top - PAGE_BYTES; platform.releaseLocalPage(page); page -= PAGE_BYTES) continue;
+    for (let page: int = this.top; platform.releaseLocalPage(page); page += PAGE_BYTES) continue;
   }
 }
 

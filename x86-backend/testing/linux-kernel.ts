@@ -58,6 +58,10 @@ class LinuxServices implements Services {
     }
   }
 
+  exit(status: int): never {
+    return exit(status);
+  }
+
   uncaught(report: string): never {
     this.print(STANDARD_ERROR, `${report}\n`);
     return exit(1);
