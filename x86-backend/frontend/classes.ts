@@ -191,8 +191,9 @@ export class Classes {
     const entity = this.unit.declarations.entityOf(base);
     if (entity?.is !== "class") refuse(base, `extending \`${base.getText()}\``, "extend a class, by its name");
     const isOwn = declaration !== undefined && !isAmbient(declaration);
-    if (!isOwn && entity.info.kind !== Kind.Error)
+    if (!isOwn && entity.info.kind !== Kind.Error) {
       refuse(base, `extending \`${base.getText()}\``, "keep one in a field");
+    }
     return entity.info;
   }
 

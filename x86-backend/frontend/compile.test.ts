@@ -155,6 +155,7 @@ test.each([
   ["class A { m() {} } new A().‸m = () => {};", "assigning to a method"],
   ["class A { static x = 1; } class B extends A {} ‸B.x = 2;", "assigning to a static field through a subclass"],
   ["class A { static x = 1; static m() { return ‸this.x; } } class B extends A {}", "`this` in a static member"],
+  ["class A { static m() {} } class B extends A { static n() { ‸super.m(); } }", "`super` in a static member"],
   ['class A { ‸["a" + "b"]() {} }', "a computed member name"],
   ["class A { #x = 1; m(o: object) { return ‸#x in o; } }", "`#name in object`"],
   ["const d = (m: () => void, _: unknown) => m; class A { ‸@d m() {} }", "a decorator"],

@@ -74,16 +74,18 @@ export class Constants {
 
   /** The value of a `const` that no use can see uninitialised. */
   ofDeclaration(node: ts.Node): Constant | undefined {
-    if (!ts.isVariableDeclaration(node) || !ts.isIdentifier(node.name) || node.initializer === undefined)
+    if (!ts.isVariableDeclaration(node) || !ts.isIdentifier(node.name) || node.initializer === undefined) {
       return undefined;
+    }
     if (!(node.parent.flags & ts.NodeFlags.Const) || isAmbient(node)) return undefined;
     return this.unit.isKernel || !this.unit.scopes.declaredBy(node).usedEarly ? this.of(node.initializer) : undefined;
   }
 
   /** A cast could write to a `static readonly` field, so only the kernel's are constants. */
   ofStaticField(node: ts.Node | undefined): Constant | undefined {
-    if (node === undefined || !this.unit.isKernel || !ts.isPropertyDeclaration(node) || !isStatic(node))
+    if (node === undefined || !this.unit.isKernel || !ts.isPropertyDeclaration(node) || !isStatic(node)) {
       return undefined;
+    }
     return node.initializer && hasModifier(node, SyntaxKind.ReadonlyKeyword) ? this.of(node.initializer) : undefined;
   }
 

@@ -18,7 +18,7 @@ import {
 import { isInLibrary } from "./load.js";
 import { lowerFunction } from "./lower/functions.js";
 import { isGlobal, staticClassOf, type Variable } from "./scopes.js";
-import { type FunctionNode, isAmbient, isFunctionNode, unwrap, valueParameters } from "./syntax.js";
+import { type FunctionNode, hasModifier, isAmbient, isFunctionNode, unwrap, valueParameters } from "./syntax.js";
 
 /** Of every symbol that a program's source names. */
 export const PROGRAM_PREFIX = "program/";
@@ -36,6 +36,7 @@ export class Declarations {
     const declaration =
       node.kind === ts.SyntaxKind.ThisKeyword ? this.classOfThis(node) : this.unit.resolver.declarationOf(node);
     if (declaration !== undefined) {
+      if (this.isEarlyEnum(declaration)) return undefined;
       return isInLibrary(declaration) ? this.unit.library.global(node.getText()) : this.entityDeclaredBy(declaration);
     }
     if (!ts.isPropertyAccessExpression(node)) return undefined;
@@ -48,8 +49,9 @@ export class Declarations {
   }
 
   entityDeclaredBy(declaration: ts.Node): Entity | undefined {
-    if (!this.entities.has(declaration))
+    if (!this.entities.has(declaration)) {
       this.entities.set(declaration, this.imported(declaration) ?? this.own(declaration));
+    }
     return this.entities.get(declaration);
   }
 
@@ -124,6 +126,13 @@ export class Declarations {
     return this.unit.types.isInt(type) ? "int" : "value";
   }
 
+  /** Its members are read from its object, which may not exist yet. */
+  private isEarlyEnum(node: ts.Node): boolean {
+    if (this.unit.isKernel || !ts.isEnumDeclaration(node) || hasModifier(node, ts.SyntaxKind.ConstKeyword))
+      return false;
+    return !isAmbient(node) && this.unit.scopes.declaredBy(node).usedEarly;
+  }
+
   private classOfThis(node: ts.Node): ts.ClassDeclaration | undefined {
     const declaration = staticClassOf(node);
     if (declaration !== undefined && this.unit.classes.hasHeirs(declaration)) {
@@ -172,8 +181,9 @@ export class Declarations {
     return node.members.map((member) => {
       const value = checker.getConstantValue(member);
       if (value === undefined) refuse(member, "a computed enum member", "give it a constant value");
-      if (!ts.isIdentifier(member.name) && !ts.isStringLiteral(member.name))
+      if (!ts.isIdentifier(member.name) && !ts.isStringLiteral(member.name)) {
         fail(member, "an enum member needs a plain name");
+      }
       return [member.name.text, { is: "constant", value }];
     });
   }

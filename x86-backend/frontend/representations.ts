@@ -79,8 +79,9 @@ export class Representations {
     const constant = this.unit.constants.numberOf(node);
     if (constant !== undefined) return isIntValue(constant) ? "int" : "float";
     if (ts.isBinaryExpression(node)) return this.ofBinary(node);
-    if (ts.isConditionalExpression(node))
+    if (ts.isConditionalExpression(node)) {
       return widest([this.ofExpression(node.whenTrue), this.ofExpression(node.whenFalse)]);
+    }
     if (ts.isPrefixUnaryExpression(node) && node.operator === ts.SyntaxKind.TildeToken) return "int";
     if (isUpdate(node) || (ts.isPrefixUnaryExpression(node) && node.operator !== ts.SyntaxKind.ExclamationToken)) {
       return this.ofArithmetic([node.operand]);

@@ -96,8 +96,9 @@ export class Resolver {
     const used = new Set<ts.Node | undefined>();
     const note = (symbol: ts.Symbol | undefined): void => {
       if (symbol === undefined || !(symbol.flags & ts.SymbolFlags.Alias) || !this.isValue(symbol)) return;
-      for (const declaration of symbol.declarations ?? [])
+      for (const declaration of symbol.declarations ?? []) {
         used.add(ts.findAncestor(declaration, ts.isImportDeclaration));
+      }
     };
     walk(module, (node) => {
       if (isReference(node)) note(this.localSymbol(node));

@@ -37,8 +37,9 @@ function isConverted(node: ts.Node): node is ts.Expression {
   const { parent } = node;
   if (ts.isSourceFile(node) || isWrapper(parent)) return false;
   if (ts.isCallOrNewExpression(parent)) return parent.arguments?.includes(node as ts.Expression) ?? false;
-  if (ts.isBinaryExpression(parent))
+  if (ts.isBinaryExpression(parent)) {
     return parent.right === node && parent.operatorToken.kind === ts.SyntaxKind.EqualsToken;
+  }
   if (ts.isArrowFunction(parent)) return parent.body === node && !ts.isBlock(node);
   return (
     ts.isReturnStatement(parent) ||

@@ -40,8 +40,9 @@ export function lowerKernel(directory: string, entryFiles: readonly string[]): L
     api: api === undefined ? [] : declarations.namespaceOf(api),
     apiDeclarations: api && declarationsOf(api),
   };
-  for (const symbol of [defineInit(unit, output.unique("kernel.init")), ...exportedSymbols(exports)])
+  for (const symbol of [defineInit(unit, output.unique("kernel.init")), ...exportedSymbols(exports)]) {
     output.export(symbol);
+  }
   output.complete();
   return { functions: output.functions, data: output.data, exports };
 }

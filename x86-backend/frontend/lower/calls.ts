@@ -114,8 +114,9 @@ export function lowerCall(cx: Context, node: ts.CallExpression): Value {
 export function checkArity(cx: Context, callee: Callee, node: ts.CallExpression | ts.NewExpression): void {
   const surplus = callee.rest ? undefined : node.arguments?.at(callee.parameters.length);
   if (surplus === undefined || cx.unit.isKernel || cx.unit.declarations.isProgramCode(callee)) return;
-  if (!ts.isSpreadElement(surplus))
+  if (!ts.isSpreadElement(surplus)) {
     refuse(surplus, `this argument of \`${node.expression.getText()}\``, "leave it out");
+  }
 }
 
 /** The library may have `name2` for calls of `name` with two arguments, which spares the rest array. */
@@ -212,8 +213,9 @@ function callKernelMethod(cx: Context, node: ts.CallExpression, plan: Plan, rece
       return callClosure(helper, findMethodByName(helper, self, name), self, rest);
     },
   );
-  if (cx.typeAt(node).flags & ts.TypeFlags.Never)
+  if (cx.typeAt(node).flags & ts.TypeFlags.Never) {
     cx.routine("panic", cx.constant("a call that never returns has returned"));
+  }
   return result;
 }
 

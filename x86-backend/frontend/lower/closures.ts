@@ -108,8 +108,10 @@ export function closureOf(unit: Compilation, callee: Callee): string {
 }
 
 /** An anonymous function is named after what it is first assigned to. */
-function nameOf(node: FunctionNode): string {
-  if (node.name !== undefined) return plainName(node.name) ?? "";
+function nameOf(unit: Compilation, node: FunctionNode): string {
+  const textOf = (name: ts.Node): string =>
+    plainName(name) ?? String((ts.isComputedPropertyName(name) ? unit.constants.of(name.expression)?.value : "") ?? "");
+  if (node.name !== undefined) return textOf(node.name);
   const { parent } = wrapped(node);
   if (ts.isBinaryExpression(parent)) {
     return isAssignmentOperator(parent.operatorToken.kind) && ts.isIdentifier(parent.left) ? parent.left.text : "";
@@ -121,7 +123,7 @@ function nameOf(node: FunctionNode): string {
     ts.isBindingElement(parent) ||
     ts.isPropertyAssignment(parent) ||
     ts.isPropertyDeclaration(parent);
-  return (isNamed ? plainName(parent.name) : undefined) ?? "";
+  return isNamed ? textOf(parent.name) : "";
 }
 
 /** A constant is known wherever it is named. */
@@ -133,7 +135,7 @@ function capturesOf(unit: Compilation, node: FunctionNode): Variable[] {
 
 export function lowerClosure(cx: Context, node: FunctionNode): Value {
   const { unit } = cx;
-  const name = nameOf(node);
+  const name = nameOf(unit, node);
   const captures = capturesOf(unit, node);
   const code = unit.output.unique(`${cx.symbol}/${name || "anonymous"}`);
   unit.output.define(code, () => lowerClosureCode(unit, node, code));

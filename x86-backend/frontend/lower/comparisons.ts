@@ -89,8 +89,9 @@ function lowerEquality(cx: Context, { left, right }: ts.BinaryExpression, equal:
     [unwrap(right), left],
   ]) {
     const test = TYPE_TESTS.get(cx.unit.constants.of(other)?.value);
-    if (ts.isTypeOfExpression(side) && test !== undefined)
+    if (ts.isTypeOfExpression(side) && test !== undefined) {
       return test(cx, cx.box(lowerExpression(cx, side.expression)));
+    }
   }
   return equal(cx, lowerOperand(cx, left), lowerOperand(cx, right));
 }
@@ -133,15 +134,16 @@ function lowerInstanceOf(cx: Context, { left, right }: ts.BinaryExpression): Val
   }
   const { info } = entity;
   const { isKernel, classes, library } = cx.unit;
-  const isRoot = info.descriptor === library.globalClass("Object")?.descriptor;
-  if (!isKernel && !isRoot && (info.kind === Kind.String || info.kind === Kind.Primitive)) {
+  if (info.descriptor === library.globalClass("Object")?.descriptor) {
+    return cx.both(cx.isReference(value), () => cx.not(cx.isString(value)));
+  }
+  if (!isKernel && (info.kind === Kind.String || info.kind === Kind.Primitive)) {
     refuse(right, `\`instanceof ${right.getText()}\``, "use typeof");
   }
   checkNameInitialized(cx, right);
   // Other units can extend the kernel's errors, and none of its other classes.
   const isFinal =
     isKernel &&
-    !isRoot &&
     info.kind !== Kind.Error &&
     info.kind !== Kind.Function &&
     classes.family(info).every((member) => member === info);

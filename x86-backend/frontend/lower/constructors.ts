@@ -1,16 +1,16 @@
 // What a class runs: its static initialisers where it is declared, and its constructor at each `new`.
 import ts from "typescript";
-import { Kind } from "../../../ref-kernel/layout.js";
+import { Kind, MemberKind } from "../../../ref-kernel/layout.js";
 import type { IrFunction, Value } from "../../ir/ir.js";
 import type { Compilation } from "../compilation.js";
 import { refuse } from "../diagnostics.js";
-import { type ClassInfo, type Field, findMember, lineage, lookUp } from "../entities.js";
+import { type ClassInfo, type Field, findMember, isField, lineage, lookUp } from "../entities.js";
 import { isInLibrary } from "../load.js";
 import { baseExpression, constructorOf, fieldsOf, isErased, isStatic, memberName } from "../syntax.js";
 import { callDirectly, checkArity, checkedArguments, lowerArguments } from "./calls.js";
 import type { Context } from "./context.js";
 import { lowerExpression } from "./expressions.js";
-import { writeField } from "./fields.js";
+import { readMember, writeField } from "./fields.js";
 import { beginFunction, bindParameters } from "./functions.js";
 import { checkNameInitialized, refuseName } from "./names.js";
 import { lowerBlock, lowerStatements } from "./statements.js";
@@ -42,10 +42,17 @@ export function lowerInitializer(unit: Compilation, node: ts.ClassDeclaration): 
   const info = unit.classes.infoOf(node);
   const [cx, args] = beginFunction(unit, node, info.initializer);
   const constructor = constructorOf(node);
+  // Until a field that overrides a method is defined, the method shows through.
+  for (const field of info.members.filter(isField).filter(({ hidden }) => !hidden)) {
+    const overridden = info.parent && findMember(info.parent, field.name, "read");
+    if (overridden?.kind !== MemberKind.Method) continue;
+    writeField(cx, cx.parameters[0], field, readMember(cx, cx.parameters[0], overridden));
+  }
   if (constructor === undefined) {
     const parent = info.parent?.initializer;
-    if (parent !== undefined)
+    if (parent !== undefined) {
       cx.callFixed(parent, unit.isKernel ? cx.parameters : checkedArguments(cx, parent, cx.parameters));
+    }
     defineFields(cx, node, info);
   } else {
     const body = constructor.body as ts.Block;
@@ -103,8 +110,9 @@ export function lowerNew(cx: Context, node: ts.NewExpression): Value {
   checkNameInitialized(cx, node.expression);
   const declaration = cx.unit.resolver.declarationOf(node.expression);
   if (declaration !== undefined && isInLibrary(declaration)) {
-    if (WRAPPERS.has(node.expression.getText()))
+    if (WRAPPERS.has(node.expression.getText())) {
       refuse(node, `\`new ${node.expression.getText()}\``, "leave out `new`");
+    }
     const create = lookUp(info.statics, "create");
     if (create?.is === "function") {
       checkArity(cx, create.callee, node);

@@ -71,8 +71,9 @@ const LOWERINGS: ReadonlyMap<string, Lowering> = new Map(
 export function lowerIntrinsic(cx: Context, node: ts.CallExpression): Value | undefined {
   const { role, resolver, constants, declarations } = cx.unit;
   const declaration = resolver.declarationOf(node.expression);
-  if (role.is !== "kernel" || declaration === undefined || declaration.parent !== role.modules.intrinsics)
+  if (role.is !== "kernel" || declaration === undefined || declaration.parent !== role.modules.intrinsics) {
     return undefined;
+  }
   const name = (declaration as ts.FunctionDeclaration).name?.text ?? "";
   if (name === "symbolAddress") {
     const symbol = constants.of(node.arguments[0])?.value;

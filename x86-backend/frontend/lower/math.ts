@@ -27,8 +27,9 @@ export function mathFunctionOf(
   unit: Compilation,
   { expression, arguments: args }: ts.CallExpression,
 ): string | undefined {
-  if (!ts.isPropertyAccessExpression(expression) || args.length === 0 || args.some(ts.isSpreadElement))
+  if (!ts.isPropertyAccessExpression(expression) || args.length === 0 || args.some(ts.isSpreadElement)) {
     return undefined;
+  }
   const object = expression.expression;
   const declaration =
     ts.isIdentifier(object) && object.text === "Math" ? unit.resolver.declarationOf(object) : undefined;
@@ -46,8 +47,9 @@ export function lowerMath(cx: Context, node: ts.CallExpression): Value | undefin
   const [onInt32s, arity] = ON_INT32S.get(name) ?? [];
   const lowerAll = (): Value[] => node.arguments.map((arg) => lowerExpression(cx, arg));
   if (name === "min" || name === "max") return extremum(cx, name, lowerAll());
-  if (onInt32s !== undefined && node.arguments.length === arity)
+  if (onInt32s !== undefined && node.arguments.length === arity) {
     return cx.op(onInt32s, ...lowerAll().map((arg) => cx.toInt32(arg)));
+  }
   if (onFloats === undefined) return undefined;
   const [operand] = lowerAll();
   if (!KEEP_INTS.has(name) || !areKernelInts(cx, [operand])) return cx.op(onFloats, cx.toFloat(operand));

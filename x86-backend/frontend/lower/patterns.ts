@@ -60,20 +60,21 @@ export function isAssignmentPattern(node: ts.Node): node is AssignmentPattern {
 
 /** The type of `source` says what `value` is likely to be. */
 export function assignPattern(cx: Context, pattern: AssignmentPattern, value: Value, source: ts.Node): void {
-  if (ts.isArrayLiteralExpression(pattern))
+  if (ts.isArrayLiteralExpression(pattern)) {
     takeItems(
       cx,
       pattern.elements.map((each) => partOf(cx, each)),
       value,
       source,
     );
-  else
+  } else {
     takeProperties(
       cx,
       pattern.properties.map((each) => partOf(cx, each)),
       value,
       source,
     );
+  }
 }
 
 export function prepareAssignment(cx: Context, target: ts.Expression): (value: Value) => void {
@@ -90,8 +91,9 @@ function partOf(cx: Context, node: ts.Expression | ts.ObjectLiteralElementLike):
   if (ts.isOmittedExpression(node)) return undefined;
   if (ts.isSpreadElement(node) || ts.isSpreadAssignment(node)) return { ...to(node.expression), isRest: true };
   if (ts.isPropertyAssignment(node)) return { ...withFallback(node.initializer), key: node.name };
-  if (ts.isShorthandPropertyAssignment(node))
+  if (ts.isShorthandPropertyAssignment(node)) {
     return { ...to(node.name), key: node.name, fallback: node.objectAssignmentInitializer };
+  }
   return withFallback(node as ts.Expression);
 }
 

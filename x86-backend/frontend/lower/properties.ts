@@ -5,7 +5,8 @@ import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
 import { type ClassInfo, findMember, hasMember, isField, type Member } from "../entities.js";
 import { isInLibrary } from "../load.js";
-import { isStatic, plainName } from "../syntax.js";
+import { staticClassOf } from "../scopes.js";
+import { plainName } from "../syntax.js";
 import { adviceFor } from "./advice.js";
 import type { Context, Target } from "./context.js";
 import { callDispatcher, descriptorForPlan, dispatch, planAccess, soleMember } from "./dispatch.js";
@@ -21,9 +22,9 @@ export function isSuper(node: ts.Node): boolean {
 }
 
 export function lowerReceiver(cx: Context, node: ts.AccessExpression): Value {
-  return isSuper(node.expression)
-    ? lowerThis(cx, node)
-    : cx.box(shortCircuit(cx, node, lowerExpression(cx, node.expression)));
+  if (!isSuper(node.expression)) return cx.box(shortCircuit(cx, node, lowerExpression(cx, node.expression)));
+  if (staticClassOf(node) !== undefined) refuse(node, "`super` in a static member", "name the parent class");
+  return lowerThis(cx, node);
 }
 
 /** The declarations of `name` in one alternative of a type. */
@@ -70,12 +71,12 @@ export function lexicalMember(
     return ts.isClassDeclaration(outer) && (isSuper(node.expression) || outer.members.some(declares));
   });
   const enclosing = ts.findAncestor(node, (outer) => ts.isClassElement(outer));
-  const isInstanceCode = enclosing !== undefined && enclosing.parent === declaration && !isStatic(enclosing);
+  const isInstanceCode = enclosing !== undefined && enclosing.parent === declaration;
   const own: ClassInfo | undefined = declaration && cx.unit.classes.infoOf(declaration);
   const info = isSuper(node.expression) ? (isInstanceCode ? own?.parent : undefined) : own;
   const member = info && findMember(info, name, access);
   if (own === undefined || member === undefined || (isSuper(node.expression) && isField(member))) {
-    refuse(node, `\`${node.getText()}\` here`, "call a method of the class, or name the class for a static member");
+    refuse(node, `\`${node.getText()}\` here`, "use a method or accessor that the class or its parent declares");
   }
   if (!cx.unit.isKernel) cx.require(cx.isInstance(object, own.descriptor), `${name} needs an instance of ${own.name}`);
   return member;

@@ -50,8 +50,9 @@ export function enterScope(cx: Context, scope: ts.Node): void {
       if (variable.usedEarly) cx.write(local, cx.empty);
       cx.bindings.set(variable, { in: "local", local });
     }
-    if (isVar(variable.declaration) && cx.unit.representations.of(variable) === "value")
+    if (isVar(variable.declaration) && cx.unit.representations.of(variable) === "value") {
       initialize(cx, variable, cx.undefined);
+    }
   }
 }
 
@@ -60,8 +61,9 @@ export function hoistFunctions(cx: Context, scope: ts.Node): void {
   for (const variable of cx.unit.scopes.declaredIn(scope)) {
     const { declaration } = variable;
     if (!ts.isFunctionDeclaration(declaration) || !isFunctionNode(declaration)) continue;
-    if (cx.unit.declarations.entityDeclaredBy(declaration) === undefined)
+    if (cx.unit.declarations.entityDeclaredBy(declaration) === undefined) {
       initialize(cx, variable, lowerClosure(cx, declaration));
+    }
   }
 }
 
@@ -109,8 +111,9 @@ function globalForm(cx: Context, variable: Variable): Form {
 }
 
 function load(cx: Context, variable: Variable): Value {
-  if (isGlobal(variable))
+  if (isGlobal(variable)) {
     return loadSlot(cx, globalForm(cx, variable), globalPlace(cx, cx.unit.declarations.slotOf(variable)));
+  }
   const binding = bindingOf(cx, variable);
   if (binding.in === "value") return binding.value;
   return binding.in === "local" ? cx.read(binding.local) : cx.load("value", cellPlace(cx.read(binding.local)));
