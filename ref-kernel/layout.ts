@@ -10,6 +10,8 @@ export const UNDEFINED: int = 2;
 export const NULL: int = 3;
 export const FALSE: int = 4;
 export const TRUE: int = 5;
+/** What an iteration gives after its last item. No program sees it. */
+export const FINISHED: int = 6;
 /** From here up to NUMBER_OFFSET, a word is the plain address of a block. */
 export const FIRST_REFERENCE: int = 8;
 /**
@@ -19,6 +21,9 @@ export const FIRST_REFERENCE: int = 8;
 export const NUMBER_OFFSET: int = 0x2_0000_0000_0000;
 
 export const SLOT_BYTES: int = 8;
+
+/** The key `Symbol.iterator` is this text. It begins with a noncharacter, as do all keys that are not strings. */
+export const ITERATOR_NAME = "\uffffSymbol.iterator";
 
 // Every block starts with the same header. Its fields follow, one slot each, the parent class's first.
 

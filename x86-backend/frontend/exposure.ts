@@ -1,11 +1,14 @@
 // Decides which members a look-up by name can find, and so a program can reach, also through a cast.
 // A kernel class shows only what the standard library or the API says it has.
 import ts from "typescript";
+import { ITERATOR_NAME } from "../../ref-kernel/layout.js";
 import type { Compilation } from "./compilation.js";
 import { memberName } from "./syntax.js";
 
 /** The runtime guards what a program may write to these. */
 const VISIBLE_FIELDS: ReadonlySet<string> = new Set(["length", "name", "message"]);
+
+const ITERATOR_METHODS: ReadonlySet<string> = new Set([ITERATOR_NAME, "next", "return", "throw"]);
 
 export class Exposure {
   private promised: Map<ts.ClassDeclaration, Set<string>> | undefined;
@@ -18,6 +21,7 @@ export class Exposure {
     if (!this.unit.isKernel) return false;
     if (ts.getCombinedModifierFlags(member) & ts.ModifierFlags.NonPublicAccessibilityModifier) return true;
     if (!ts.isFunctionLike(member) && !VISIBLE_FIELDS.has(name)) return true;
+    if (ITERATOR_METHODS.has(name)) return false;
     this.promised ??= this.collectPromises();
     // `push1` is the variant of `push` for one argument.
     const names = this.promised.get(owner);

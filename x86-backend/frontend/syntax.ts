@@ -1,5 +1,6 @@
 // Questions about the shape of the source that need no types.
 import ts from "typescript";
+import { ITERATOR_NAME } from "../../ref-kernel/layout.js";
 import { refuse } from "./diagnostics.js";
 
 /** A function that has code. */
@@ -146,8 +147,14 @@ export function fieldsOf(node: ts.ClassLikeDeclaration): (ts.ParameterDeclaratio
   return [...(parameters ?? []), ...properties];
 }
 
+export function isIteratorSymbol(node: ts.Expression): boolean {
+  const symbol = unwrap(node);
+  return ts.isPropertyAccessExpression(symbol) && symbol.name.text === "iterator" && symbol.expression.getText() === "Symbol";
+}
+
 /** The text of a key that is not computed. */
 export function plainName(name: ts.Node): string | undefined {
+  if (ts.isComputedPropertyName(name) && isIteratorSymbol(name.expression)) return ITERATOR_NAME;
   if (ts.isMemberName(name) || ts.isStringLiteralLike(name)) return name.text;
   return ts.isNumericLiteral(name) ? String(Number(name.text)) : undefined;
 }
