@@ -28,7 +28,9 @@ describe("the project's models", () => {
     const folder = scratchFolder({ "Counter.tla": COUNTER.replace("Leap == x > Max", "Leap == x > 3") });
     for (const [size, models] of Object.entries({ quick, large })) {
       mkdirSync(join(folder, "models", size), { recursive: true });
-      models.forEach((text, i) => writeFileSync(join(folder, "models", size, `${size}${i}.cfg`), `\\* SPEC: Counter\n${text}`));
+      for (const [index, text] of models.entries()) {
+        writeFileSync(join(folder, "models", size, `${size}${index}.cfg`), `\\* SPEC: Counter\n${text}`);
+      }
     }
     return join(folder, "models");
   }
@@ -146,7 +148,7 @@ describe("plurix check", () => {
     [{ "Lone.cfg": STOPS }, ["Lone.cfg"], "Lone.tla: no such file; name the module of Lone.cfg with --spec"],
     [{}, ["Counter.tla"], "Counter.tla is a module"],
     [{}, ["--spec", "Counter.tla"], "--spec needs a model"],
-    [{ "Counter.cfg": `${STOPS} VIEW x` }, ["Counter.cfg"], "Counter.cfg:1:64: the embedded engine does not support VIEW"],
+    [{ "Counter.cfg": `${STOPS} VIEW x` }, ["Counter.cfg"], "1:64: the embedded engine does not support VIEW"],
     [
       { "Counter.cfg": `${STOPS} INVARIANT Small`, "Counter.tla": COUNTER.replace("Small == x < 3", ENDLESS) },
       ["Counter.cfg"],

@@ -86,14 +86,15 @@ test("tells which actions are taken, also under a quantifier that depends on the
   expect(actions).toEqual({ Taken: true, Dead: false });
 });
 
-describe("with x in a module of one line", () => {
+describe("in a module where x toggles", () => {
   const check = (definitions: string, config: string) => () => {
-    const text = `---- MODULE M ----\nEXTENDS Naturals VARIABLE x Init == x = 0 Next == x' = 1 - x\n${definitions}\n====`;
+    const toggle = "EXTENDS Naturals VARIABLE x Init == x = 0 Next == x' = 1 - x";
+    const text = `---- MODULE M ----\n${toggle}\n${definitions}\n====`;
     return checkEmbedded(modelOf("M", `INIT Init NEXT Next ${config}`, text));
   };
 
   test.each([
-    ["P == \\A n \\in Nat : n < 200", "INVARIANT P", /M.tla:3:15: .* does not support Nat, except on the right of \\in/],
+    ["P == \\A n \\in Nat : n < 200", "INVARIANT P", /M.tla:3:15: .* does not support Nat, except on the right/],
     ["P == \\EE y : [](x = y)", "PROPERTY P", /M.tla:3:6: .* does not support \\EE/],
     ["P == [](x = 0) -+-> [](x = 1)", "PROPERTY P", /M.tla:3:6: .* does not support this use of a temporal formula/],
     ["P == [][Next \\cdot Next]_x", "PROPERTY P", /M.tla:3:9: .* does not support \\cdot/],

@@ -82,7 +82,9 @@ export class Liveness {
         batch.edges.forEach(({ id, from }, index) => (atoms[atom][id] = Number(results[isStep ? index : from])));
       });
       isOnSteps = false;
-      this.fairActions.forEach(({ parts }, index) => parts.forEach((part) => batch.labelFairness(part, fairness[index])));
+      for (const [index, { parts }] of this.fairActions.entries()) {
+        for (const part of parts) batch.labelFairness(part, fairness[index]);
+      }
       return undefined;
     } catch (error) {
       if (!(error instanceof ItemError)) throw error;
@@ -187,7 +189,7 @@ class Batch {
     for (const { id, from, to } of this.edges) {
       for (const move of moves[from]) {
         fairness.enabled[id] = 1;
-        const agrees = (value: number, index: number): boolean => value === to[index] || move.shape.open.includes(index);
+        const agrees = (value: number, i: number): boolean => value === to[i] || move.shape.open.includes(i);
         if (applyMove(this.states[from], move).every(agrees)) fairness.taken[id] = 1;
       }
     }

@@ -45,7 +45,8 @@ export function passed(engine: Engine, distinctStates: number, actions: Result["
 
 export function failed(engine: Engine, distinctStates: number, failure: Failure): Result {
   const { violated, message } = failure;
-  const headline = violated === DEADLOCK ? "Deadlock: no action is enabled in the last state." : `${violated} is violated.`;
+  const headline =
+    violated === DEADLOCK ? "Deadlock: no action is enabled in the last state." : `${violated} is violated.`;
   const explanation = [message ?? headline, ...describeSteps(failure)].join("\n");
   return { engine, ok: false, distinctStates, violated, explanation, actions: {} };
 }

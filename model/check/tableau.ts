@@ -43,13 +43,15 @@ function cheapest(choices: readonly Choice[]): Choice[] {
   const covers = (a: Choice, b: Choice): boolean => (a.owed & ~b.owed) === 0n && (a.postponed & ~b.postponed) === 0n;
   let kept: Choice[] = [];
   for (const choice of choices) {
-    if (!kept.some((other) => covers(other, choice))) kept = [...kept.filter((other) => !covers(choice, other)), choice];
+    if (kept.some((other) => covers(other, choice))) continue;
+    kept = [...kept.filter((other) => !covers(choice, other)), choice];
   }
   return kept;
 }
 
 function both(left: readonly Choice[], right: readonly Choice[]): Choice[] {
-  return cheapest(left.flatMap((a) => right.map((b) => ({ owed: a.owed | b.owed, postponed: a.postponed | b.postponed }))));
+  const join = (a: Choice, b: Choice): Choice => ({ owed: a.owed | b.owed, postponed: a.postponed | b.postponed });
+  return cheapest(left.flatMap((a) => right.map((b) => join(a, b))));
 }
 
 export class Tableau {

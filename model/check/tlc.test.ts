@@ -16,7 +16,8 @@ function run(model: Model, folder = replayingJava(), signal?: AbortSignal) {
 }
 
 test("reads a pass, with its count and its actions", async () => {
-  expect(await run(COUNTER)).toEqual({ engine: "tlc", ok: true, distinctStates: 4, actions: { Up: true, Leap: false } });
+  const actions = { Up: true, Leap: false };
+  expect(await run(COUNTER)).toEqual({ engine: "tlc", ok: true, distinctStates: 4, actions });
 });
 
 test("explains a deadlock in the same words as the embedded engine", async () => {
@@ -31,7 +32,8 @@ test("names a violated invariant, and shows what each step changed", async () =>
 });
 
 test("finds out which temporal property failed", async () => {
-  const result = await run(modelOf("Lock", `${LOCK} SPECIFICATION Weak INVARIANT Exclusion PROPERTIES Someone Everyone`));
+  const config = `${LOCK} SPECIFICATION Weak INVARIANT Exclusion PROPERTIES Someone Everyone`;
+  const result = await run(modelOf("Lock", config));
   expect(result).toMatchObject({ ok: false, violated: "Everyone" });
   expect(result.explanation).toMatch(/It then returns to state \d, and repeats for ever\.$/);
 });

@@ -2,8 +2,8 @@
 // Each rewrite names the difference that it bridges. semantics.test.ts holds both to TLC's answers.
 import { type Place, SpecError, UnsupportedError } from "./source.js";
 import {
-  bind, bodyWith, bound, constant, FALSE, failure, freshName, isOp, mapArgs, MAPPING, named, op, refusal, share, type Term,
-  type TermOf, TRUE,
+  bind, bodyWith, bound, constant, FALSE, failure, freshName, isOp, mapArgs, MAPPING, named, op, refusal, share,
+  type Term, type TermOf, TRUE,
 } from "./term.js";
 
 const MAX_INTEGER = 2 ** 31 - 1;
@@ -218,5 +218,6 @@ function power(base: Term, exponent: Term, checked: (result: Term) => Term): Ter
   const half: Term = { kind: "call", name, args: [op("\\div", named(param), two)] };
   const factor = op("IF", op("=", op("%", named(param), two), ONE), base, ONE);
   const step = bind("eager", half, (root) => checked(op("*", checked(op("*", root, root)), factor)));
-  return { kind: "recursive", name, params: [param], args: [op("IF", op("=", named(param), ZERO), ONE, step), exponent] };
+  const body = op("IF", op("=", named(param), ZERO), ONE, step);
+  return { kind: "recursive", name, params: [param], args: [body, exponent] };
 }

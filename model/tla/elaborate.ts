@@ -246,7 +246,7 @@ class Elaborator {
   ): Term {
     const { mode } = context;
     const running = context.recursions.find(
-      (other) => other.meaning === meaning && other.mode === mode && other.operators.every((f, i) => f === operators[i]),
+      (call) => call.meaning === meaning && call.mode === mode && call.operators.every((f, i) => f === operators[i]),
     );
     if (running !== undefined) return { kind: "call", name: running.name, args };
     const name = freshName();
@@ -325,7 +325,7 @@ class Elaborator {
   private setOf({ set, names }: Bound, context: Context): Term {
     if (set !== undefined) return this.term(set, { ...context, namesActions: false });
     const { at, name } = names[0];
-    return refusal(new SpecError(at, `${name} needs a set to range over; or give this definition a value in the model`));
+    return refusal(new SpecError(at, `${name} needs a set to range over, or this definition a value in the model`));
   }
 
   private domainOf({ bounds }: Binding, context: Context): Term {

@@ -32,7 +32,7 @@ test("any value comes back from tla-checker as it went in, and equals itself as 
   const { value } = fc.letrec<{ value: Value }>((tie) => ({
     value: fc.oneof(
       { maxDepth: 3 },
-      fc.oneof(fc.boolean(), fc.integer({ min: -2, max: 3 }), fc.string({ maxLength: 2 }), fc.constant(Symbol.for("zed"))),
+      fc.oneof(fc.boolean(), fc.integer({ min: -2, max: 3 }), fc.string(), fc.constant(Symbol.for("zed"))),
       fc.array(tie("value"), { maxLength: 3 }),
       fc.array(tie("value"), { maxLength: 3 }).map((members) => new Set(members)),
       fc.dictionary(fc.constantFrom("a", "Len", "__fn", "b c"), tie("value")),

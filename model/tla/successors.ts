@@ -24,7 +24,7 @@ interface Collector {
   readonly overSet: "map" | "\\E";
 }
 
-/** Results nest in tuples and sets, with 0 for a path that is not taken. Flattening is cheaper for whoever reads them. */
+/** Results nest in tuples and sets, with 0 for a path that is not taken. A union would cost more. */
 const NESTED: Collector = { nothing: constant(0), either: (paths) => op("<<>>", ...paths), overSet: "map" };
 const ANY: Collector = { nothing: FALSE, either: (paths) => op("\\/", ...paths), overSet: "\\E" };
 
@@ -63,11 +63,13 @@ class Walker {
     if (term === TRUE) return next(path);
     if (![...freeNames(term)].some(isOpen)) return guard();
     if (term.kind === "action") {
-      return this.walk(args[0], { ...path, action: { definition: term.definition, args: args.slice(1).map(read) } }, next);
+      const action = { definition: term.definition, args: args.slice(1).map(read) };
+      return this.walk(args[0], { ...path, action }, next);
     }
     if (term.kind === "bind" && (term.binder === "\\E" || term.binder === "let")) {
       const binder = term.binder === "let" ? "let" : this.collector.overSet;
-      return { ...bind(binder, read(args[0]), (name) => this.walk(args[1], giving(term.name, name), next)), at: term.at };
+      const body = (name: Term): Term => this.walk(args[1], giving(term.name, name), next);
+      return { ...bind(binder, read(args[0]), body), at: term.at };
     }
     if (isOp(term, "/\\", "<<A>>_")) {
       return args.reduceRight<Continuation>((rest, item) => (after) => this.walk(item, after, rest), next)(path);

@@ -21,13 +21,15 @@ export function fakeJava(script: string) {
   const folder = mkdtempSync(join(tmpdir(), "plurix-java-"));
   onTestFinished(() => rmSync(folder, { recursive: true }));
   writeFileSync(join(folder, "java.cjs"), `if (process.argv[2] !== "-version") {${script}}`);
-  writeFileSync(join(folder, "java"), `#!/bin/sh\nexec "${process.execPath}" "${folder}/java.cjs" "$@"\n`, { mode: 0o755 });
+  const launcher = `#!/bin/sh\nexec "${process.execPath}" "${folder}/java.cjs" "$@"\n`;
+  writeFileSync(join(folder, "java"), launcher, { mode: 0o755 });
   return folder;
 }
 
 /** A recording is the model's text on one line, TLC 1.7.4's exit status on the next, and then its output. */
 export function replayingJava() {
-  const recordings = readdirSync(fixture("tlc")).map((file) => readFileSync(fixture(`tlc/${file}`), "utf8").split("\n"));
+  const files = readdirSync(fixture("tlc"));
+  const recordings = files.map((file) => readFileSync(fixture(`tlc/${file}`), "utf8").split("\n"));
   return fakeJava(`
     const model = require("fs").readFileSync(process.argv[process.argv.indexOf("-config") + 1], "utf8");
     const recordings = ${JSON.stringify(recordings)};
