@@ -20,7 +20,7 @@ test.each(tableOf("verdicts.txt"))("%s: %s", (...[module, config, fromTlc, refus
   expect(verdict(modelOf(module, config))).toBe(refused === undefined ? fromTlc : "refused");
 });
 
-// Random graphs, fairness and properties. The edge 12 goes from x = 1 to x = 2.
+// Graphs, fairness and properties, random but for the last two. The edge 12 goes from x = 1 to x = 2.
 test.each(tableOf("graphs.txt"))("A = %s, B = %s, C = %s, under %s: %s %s", (a, b, c, fairness, property, fromTlc) => {
   const text = `---- MODULE Graph ----
     EXTENDS Naturals
