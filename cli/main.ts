@@ -34,6 +34,10 @@ function report(error: unknown): ExitStatus {
     console.error(`plurix: ${error.message}`);
     return error.status;
   }
+  if (error instanceof Error && "syscall" in error) {
+    console.error(`plurix: the host refused an operation: ${error.message}`);
+    return ExitStatus.Environment;
+  }
   console.error("plurix: internal error; please report it with the lines below\n", error);
   return ExitStatus.Environment;
 }

@@ -5,7 +5,6 @@ import type { NodeStats } from "../boot/launcher/guest.js";
 import { probeQemu } from "../boot/launcher/qemu.js";
 import { mergeTraces } from "../model/trace/merge.js";
 import { EnvironmentError } from "./errors.js";
-import { describeError } from "./files.js";
 import type { ClusterSettings } from "./settings.js";
 
 export type { NodeStats };
@@ -52,11 +51,7 @@ function traceOf({ config, traces, ending }: ClusterRun): string | undefined {
 /** The caller has made sure of QEMU. */
 export async function launch(image: Uint8Array, options: LaunchOptions): Promise<Outcome> {
   const timeoutMs = Math.ceil(options.timeout * 1000);
-  const run = await runCluster(image, { ...options, nodeCount: options.nodes, timeoutMs }).catch((error: unknown) => {
-    const { syscall, path } = error as NodeJS.ErrnoException;
-    if (syscall === undefined) throw error;
-    throw new EnvironmentError(`cannot start the cluster: ${path ?? syscall}: ${describeError(error)}`);
-  });
+  const run = await runCluster(image, { ...options, nodeCount: options.nodes, timeoutMs });
   const { ending, stats } = run;
   const trace = traceOf(run);
   if (ending.kind === "exit") return { status: ending.status, stats, trace };

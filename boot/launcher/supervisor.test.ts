@@ -25,3 +25,11 @@ test("closing ends a child, the child's children, and the scratch folder", async
   expect(describeExit(child)).toBe("was killed by SIGKILL");
   expect(existsSync(supervisor.scratchDirectory)).toBe(false);
 });
+
+test("what a child leaves running ends with it", async () => {
+  const supervisor = new Supervisor();
+  onTestFinished(() => supervisor.close());
+  const child = supervisor.spawn("sh", ["-c", "sleep 1000 & echo left"]);
+  // Reading to the end needs the grandchild to let go of the pipe.
+  expect(await text(child.stdout)).toBe("left\n");
+});

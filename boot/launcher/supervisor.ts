@@ -30,6 +30,14 @@ export function describeExit(child: ChildProcessWithoutNullStreams): string {
   return child.signalCode === null ? `exited with status ${child.exitCode}` : `was killed by ${child.signalCode}`;
 }
 
+function killGroup(leader: number): void {
+  try {
+    process.kill(-leader, "SIGKILL");
+  } catch {
+    // The group is empty already.
+  }
+}
+
 export class Supervisor {
   /** Private to this user. */
   readonly scratchDirectory: string = mkdtempSync(join(resolve(tmpdir()), "plurix-"));
@@ -62,6 +70,8 @@ export class Supervisor {
     }
     this.live.set(pid, once(child, "exit"));
     child.on("exit", () => {
+      // What the child started goes with it.
+      killGroup(pid);
       this.live.delete(pid);
       this.tellReaper();
     });
@@ -74,7 +84,7 @@ export class Supervisor {
 
   /** Returns once every child has ended. */
   async killAll(): Promise<void> {
-    for (const pid of this.live.keys()) process.kill(-pid, "SIGKILL");
+    for (const pid of this.live.keys()) killGroup(pid);
     await Promise.all(this.live.values());
   }
 

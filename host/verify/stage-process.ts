@@ -10,6 +10,8 @@ import { PACKAGE_ROOT } from "../paths.js";
 
 const MARK = "plurix-stage ";
 const KEPT_LINES = 30;
+/** A kernel that loops for ever keeps vitest's own time-out from firing. */
+const SILENCE_LIMIT_MINUTES = 15;
 
 type StageMessage<Result> =
   | { readonly status: string }
@@ -44,7 +46,13 @@ export async function runStageProcess<Result>(
   createInterface({ input: child.stderr }).on("line", keep);
   const closed = once(child, "close");
   let result: Result | undefined;
+  const watchdog = setTimeout(() => {
+    keep(`plurix ended it after ${SILENCE_LIMIT_MINUTES} minutes without progress`);
+    child.kill("SIGKILL");
+  }, SILENCE_LIMIT_MINUTES * 60_000);
+  child.on("exit", () => clearTimeout(watchdog));
   for await (const line of createInterface({ input: child.stdout })) {
+    watchdog.refresh();
     if (!line.startsWith(MARK)) {
       keep(line);
       continue;
