@@ -80,17 +80,19 @@ export function loadTaskRegister(_selector: int): void { needsHardware("loadTask
 export function timeStamp(): int { return needsHardware("timeStamp"); }
 /** The caller's RBP. Every frame holds its caller's at offset 0 and the return address at 8. */
 export function framePointer(): int { return needsHardware("framePointer"); }
+/** Returns from the function whose RBP is `frame`, but to the handler at `address`, which catches `thrown`. */
+export function resumeAt(_frame: int, _address: int, _thrown: unknown): never { return needsHardware("resumeAt"); }
 
 // Values and their representation, for the runtime library.
 
-/** A value's word as it is: for a reference, the block's address. */
+/** A value's word as it is: for a reference, the block's address, until something next moves it. */
 export function addressOf(_value: unknown): int { return needsHardware("addressOf"); }
 /** The value whose word is `address`. */
 export function valueAt(_address: int): unknown { return needsHardware("valueAt"); }
 /** The descriptor of a class's instances. The argument must be the class's name. */
 export function descriptorFor(_class: unknown): unknown { return needsHardware("descriptorFor"); }
-/** Calls a method's or accessor's closure on `receiver`, with one argument. */
-export function callMethod(_method: unknown, _receiver: unknown, _argument: unknown): unknown {
+/** Calls a method's or accessor's closure on `receiver`. The arguments cannot be spread. */
+export function callMethod(_method: unknown, _receiver: unknown, ..._arguments: unknown[]): unknown {
   return needsHardware("callMethod");
 }
 

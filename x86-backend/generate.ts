@@ -6,6 +6,7 @@ import { optimizeUnit } from "./optimize/optimize.js";
 import { dropUnreferenced } from "./optimize/references.js";
 import { allocateRegisters } from "./regalloc/allocate.js";
 import { printAllocation } from "./regalloc/print.js";
+import { callSiteTable } from "./select/call-sites.js";
 import { emitFunction } from "./select/emit.js";
 import { Output } from "./select/output.js";
 import { selectInstructions } from "./select/select.js";
@@ -48,5 +49,7 @@ export function generateUnit(
     emitFunction(out, selected, slots);
   }
   out.endUnit();
-  return createUnit(name, out.finish(), [...kept.data, out.pool]);
+  const code = out.finish();
+  const table = callSiteTable(`${name}.callSites`, code.symbols.at(0)?.name ?? "", out.sites, code.positionOf);
+  return createUnit(name, code, [...kept.data, out.pool, ...table]);
 }

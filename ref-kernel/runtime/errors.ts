@@ -1,5 +1,8 @@
-// The Error classes, and throwing. Nothing can catch yet, so every throw ends the program.
-import { Kind } from "../layout.js";
+// The Error classes, and throwing.
+import type { int } from "../int.js";
+import { framePointer, load64, resumeAt } from "../intrinsics.js";
+import { Kind, SLOT_BYTES } from "../layout.js";
+import { handlerAt, NO_HANDLER } from "./call-sites.js";
 import { inspect } from "./console/inspect.js";
 import { isPrimitive, toText } from "./conversions.js";
 import { services } from "./services.js";
@@ -58,8 +61,17 @@ export class TypeErrorObject extends ErrorObject {
   }
 }
 
+export function describeUncaught(value: unknown): string {
+  return value instanceof ErrorObject ? summaryOf(value) : `Uncaught ${inspect(value)}`;
+}
+
+/** Goes on at the handler of the nearest call that has one. A stack's first frame has no caller. */
 export function throwValue(value: unknown): never {
-  return services.uncaught(value instanceof ErrorObject ? summaryOf(value) : `Uncaught ${inspect(value)}`);
+  for (let frame: int = framePointer(); load64(frame) !== 0; frame = load64(frame)) {
+    const handler: int = handlerAt(load64(frame + SLOT_BYTES));
+    if (handler !== NO_HANDLER) resumeAt(frame, handler, value);
+  }
+  return services.uncaught(describeUncaught(value));
 }
 
 export function throwTypeError(message: string): never {

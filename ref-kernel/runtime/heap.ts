@@ -17,6 +17,8 @@ export class Descriptor {
   readonly bytes!: int;
   /** Without the parent's. Fields come in the order in which JavaScript would define them. */
   readonly members!: readonly Member[];
+  /** Bit i is set if the word at offset 8i is a raw field, inherited or not. Only resident objects have one past 30. */
+  readonly rawSlots!: int;
 }
 
 /** Names compare by their text, so units that were compiled apart need no shared table. */

@@ -23,7 +23,7 @@ import { Exposure } from "./exposure.js";
 import { isInLibrary } from "./load.js";
 import { closureOf } from "./lower/closures.js";
 import { lowerInitializer } from "./lower/constructors.js";
-import type { Description } from "./static-objects.js";
+import { type Description, rawSlotBit } from "./static-objects.js";
 import {
   baseExpression,
   constructorOf,
@@ -155,12 +155,12 @@ export class Classes {
     return this.unit.objects.descriptor(symbol, () => this.describe(this.infoOf(node)));
   }
 
-  private describe({ name, kind, parent, bytes, members }: ClassInfo): Description {
+  private describe({ name, kind, parent, bytes, members, rawSlots }: ClassInfo): Description {
     const described = members.flatMap((member): Description["members"] => {
       if (isField(member)) return [member];
       return member.hidden ? [] : [{ ...member, closure: closureOf(this.unit, member.callee) }];
     });
-    return { name, kind, parent: parent?.descriptor, bytes, members: described };
+    return { name, kind, parent: parent?.descriptor, bytes, members: described, rawSlots };
   }
 
   private layOut(node: ts.ClassDeclaration): ClassInfo {
@@ -176,6 +176,9 @@ export class Classes {
       parent,
       isAbstract: hasModifier(node, ts.SyntaxKind.AbstractKeyword),
       bytes: start + fields.length * SLOT_BYTES,
+      rawSlots: fields
+        .filter((field) => field.kind === MemberKind.IntField)
+        .reduce((bits, { offset }) => bits | rawSlotBit(offset), parent?.rawSlots ?? 0),
       members: [...fields, ...this.methodsOf(node, kind)],
       statics: this.staticsOf(node),
       hasConstructor: constructorOf(node) !== undefined,

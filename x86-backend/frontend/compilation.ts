@@ -40,6 +40,7 @@ export class Compilation {
   readonly declarations = new Declarations(this);
   readonly classes = new Classes(this);
   readonly representations = new Representations(this);
+  private readonly paths = new Map<ts.SourceFile, string>();
 
   /** Symbols name a module by its path from `directory`. */
   constructor(
@@ -62,6 +63,13 @@ export class Compilation {
       .replaceAll(path.sep, "/");
     const name = relative.startsWith("../") ? path.basename(relative) : relative;
     return this.isKernel ? name : PROGRAM_PREFIX + name;
+  }
+
+  /** For users. It too is the same wherever the sources lie. */
+  pathOf(module: ts.SourceFile): string {
+    const known = this.paths.get(module) ?? path.relative(this.directory, module.fileName).replaceAll(path.sep, "/");
+    this.paths.set(module, known);
+    return known;
   }
 
   private libraryEntity(module: "routines" | "globals", name: string): Entity | undefined {

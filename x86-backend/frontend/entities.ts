@@ -57,6 +57,8 @@ export interface ClassInfo {
   readonly parent?: ClassInfo;
   readonly isAbstract: boolean;
   readonly bytes: number;
+  /** As in a Descriptor. */
+  readonly rawSlots: number;
   /** Like `statics`, without the parent's. */
   readonly members: readonly Member[];
   readonly statics: Names;

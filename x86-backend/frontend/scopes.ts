@@ -79,6 +79,7 @@ function isBlockScope(node: ts.Node): boolean {
   return (
     ts.isBlock(node) ||
     ts.isCaseBlock(node) ||
+    ts.isCatchClause(node) ||
     ts.isSourceFile(node) ||
     ts.isIterationStatement(node, false) ||
     ts.isFunctionLike(node)

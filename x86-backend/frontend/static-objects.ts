@@ -19,6 +19,7 @@ import type { Output } from "./output.js";
 /** Of a Descriptor's `kind`. */
 export const KIND_OFFSET = HEADER_BYTES;
 export const CAPTURES_OFFSET = CODE_OFFSET + SLOT_BYTES;
+const RAW_SLOT_BITS = 31;
 
 export interface MemberDescription {
   readonly name: string;
@@ -35,6 +36,13 @@ export interface Description {
   readonly parent?: string;
   readonly bytes: number;
   readonly members: readonly MemberDescription[];
+  /** As in a Descriptor. None by default. */
+  readonly rawSlots?: number;
+}
+
+/** A Descriptor's `rawSlots` has a bit for each of the first 31 words. Only resident classes have raw ones beyond. */
+export function rawSlotBit(offset: number): number {
+  return offset < RAW_SLOT_BITS * SLOT_BYTES ? 1 << (offset / SLOT_BYTES) : 0;
 }
 
 function fields(names: readonly string[], start: number, hidden: boolean): MemberDescription[] {
@@ -65,9 +73,9 @@ export class StaticObjects {
 
   descriptor(symbol: string, describe: () => Description): string {
     return this.output.define(symbol, () => {
-      const { name, kind, parent, bytes, members } = describe();
+      const { name, kind, parent, bytes, members, rawSlots = 0 } = describe();
       const data = this.block(symbol, "Descriptor").u64(kind).address64(this.string(name));
-      return reference(data, parent).u64(bytes).address64(this.members(symbol, members));
+      return reference(data, parent).u64(bytes).address64(this.members(symbol, members)).u64(rawSlots);
     });
   }
 
@@ -87,6 +95,7 @@ export class StaticObjects {
       parent: this.library.descriptor("Closure"),
       bytes: CAPTURES_OFFSET + captures.length * SLOT_BYTES,
       members: fields(captures, CAPTURES_OFFSET, true),
+      rawSlots: rawSlotBit(CODE_OFFSET),
     }));
   }
 

@@ -26,12 +26,20 @@ export interface Place {
   readonly range?: Range;
 }
 
+/** Where exceptions go: to `block`, with what was thrown in the variable. */
+export interface Catcher {
+  readonly block: Block;
+  readonly thrown: Variable;
+}
+
 type OpenPhi = readonly [phi: Value, variable: Variable, block: Block];
 
 export class Builder {
   readonly parameters: readonly Value[];
   /** Given to each instruction from now on. */
   position: SourcePosition | undefined = undefined;
+  /** Catches what each call, guard and safepoint throws from now on. */
+  catcher: Catcher | undefined = undefined;
   private readonly fn: IrFunction;
   private current: Block;
   /** The blocks that may still gain predecessors, with the phis that wait for them. */
@@ -128,6 +136,10 @@ export class Builder {
     return this.fn.bool(value);
   }
 
+  zero(type: Type): Value {
+    return this.fn.constant(type, 0n);
+  }
+
   /** The boxed value with these bits, such as `undefined`. A number is `op("box", float(n))`. */
   value(bits: number | bigint): Value {
     return this.fn.constant("value", BigInt(bits));
@@ -159,9 +171,18 @@ export class Builder {
     return this.emit("select", ifTrue.type, [condition, ifTrue, ifFalse]);
   }
 
-  /** The same 64 bits under another type. Only 0 and 1 may become a bool. */
+  /** The same 64 bits under another type. Only 0 and 1 may become a bool. An address may be stale: see `addressOf`. */
   cast(type: Type, value: Value): Value {
     return value.type === type ? value : this.emit("cast", type, [value]);
+  }
+
+  /** Where a block is now. That holds until the next call or safepoint. */
+  addressOf(value: Value): Value {
+    return this.emit("addressOf", "int", [value]);
+  }
+
+  valueAt(address: Value): Value {
+    return this.emit("valueAt", "value", [address]);
   }
 
   intrinsic(op: IntrinsicOp, ...args: Value[]): Value {
@@ -181,7 +202,7 @@ export class Builder {
   // Calls.
 
   call(symbol: string, args: readonly Value[], result: ResultType): Value {
-    return this.emit("call", result, [...args], symbol);
+    return this.handled(this.emit("call", result, [...args], symbol));
   }
 
   /**
@@ -189,17 +210,44 @@ export class Builder {
    * an int parameter, and `select` between each later parameter and `undefined`.
    */
   callIndirect(target: Value, args: readonly Value[], result: ResultType): Value {
-    return this.emit("callIndirect", result, [target, ...args]);
+    return this.handled(this.emit("callIndirect", result, [target, ...args]));
   }
 
   /** Unless `condition` holds, calls `handler`, which takes nothing and must not return. Cheaper than a branch. */
   guard(condition: Value, handler: string): void {
-    this.emit("guard", "void", [condition], handler);
+    if (this.catcher === undefined) {
+      this.emit("guard", "void", [condition], handler);
+      return;
+    }
+    // The optimiser takes a guard's condition to hold in all that follows, which a handler would be part of.
+    const [rest, failure] = this.fork(condition, this.current.cold, true);
+    this.current = failure;
+    this.call(handler, [], "void");
+    this.unreachable();
+    this.current = rest;
   }
 
   /** Calls `handler` if RSP is below STACK_LIMIT. Inlining drops the safepoint of an `entry`, never of a `loop`. */
   safepoint(kind: "entry" | "loop", handler: string): void {
-    this.emit("safepoint", "void", [], handler).bits = kind === "entry" ? 1n : 0n;
+    this.handled(this.emit("safepoint", "void", [], handler)).bits = kind === "entry" && !this.catcher ? 1n : 0n;
+  }
+
+  private handled(thrower: Value): Value {
+    if (this.catcher === undefined) return thrower;
+    const [landing, rest] = this.fork(this.emit("threw", "bool", []), true, this.current.cold);
+    this.current = landing;
+    this.write(this.catcher.thrown, this.emit("caught", "value", []));
+    this.jump(this.catcher.block);
+    this.current = rest;
+    return thrower;
+  }
+
+  /** Branches to two new blocks, each cold or not. */
+  private fork(condition: Value, ...cold: [boolean, boolean]): Block[] {
+    const targets = cold.map((isCold) => this.block(isCold));
+    this.terminate("branch", [condition], targets);
+    for (const target of targets) this.seal(target);
+    return targets;
   }
 
   private emit(op: Op, type: ResultType, args: Value[], symbol = ""): Value {

@@ -8,6 +8,10 @@ export interface SourcePosition {
   readonly file: string;
   readonly line: number;
   readonly column: number;
+  /** The function's name for users, which may be empty. Without one, the position stays out of the unit. */
+  readonly within?: string;
+  /** The call that this function's body replaced. */
+  readonly inlinedAt?: SourcePosition;
 }
 
 /** How a load or store reaches memory: at `args[0] + args[1] * scale + offset`. A store writes `args[2]`. */
@@ -163,7 +167,7 @@ export function isBarrier(value: Value): boolean {
 export function hasEffect(value: Value): boolean {
   const { op } = value;
   if (op === "load") return accessOf(value).kind === "volatile";
-  if (op === "store" || op === "save") return true;
+  if (op === "store" || op === "save" || op === "caught") return true;
   return op === "guard" || isCheckedOp(op) || isBarrier(value) || isTerminator(value);
 }
 

@@ -86,6 +86,8 @@ export const INTRINSICS = {
   copyMemory: [["int", "int", "int"], "void"],
   /** To, byte, byte count. */
   fillMemory: [["int", "int", "int"], "void"],
+  /** Frame, address, thrown value. Returns from that frame to a handler at that address. */
+  resumeAt: [["int", "int", "value"], "void"],
   /** Linux: the call's number and six arguments. */
   syscall: [["int", "int", "int", "int", "int", "int", "int"], "int"],
 } as const satisfies Record<string, Signature>;
@@ -99,6 +101,10 @@ export type Op =
   | "constant" | "address" | "parameter" | "phi"
   | "compare" | "select" | "cast"
   | "load" | "store" | "call" | "callIndirect" | "guard" | "safepoint"
+  // Like casts, but never merged: a block may move at any call or safepoint.
+  | "addressOf" | "valueAt"
+  // See exceptions.ts.
+  | "threw" | "caught"
   | "jump" | "branch" | "return" | "unreachable"
   // Made only during instruction selection.
   | "isStackLow" | "save" | "restore";

@@ -1,5 +1,6 @@
 // Checks that a function is well formed: edges, phis, types, and that each definition dominates its uses.
 import { Dominators } from "./dominators.js";
+import { landingOf, mayThrow } from "./exceptions.js";
 import { accessOf, type Block, type IrFunction, isLiteral, isTerminator, type Value } from "./ir.js";
 import { INTRINSICS, isCheckedOp, isIntrinsicOp, isPureOp, PURE, type ResultType, typeOfWidth } from "./operations.js";
 import { printValue } from "./print.js";
@@ -18,6 +19,8 @@ function operandTypes(fn: IrFunction, block: Block, value: Value): readonly Resu
     case "phi": return block.predecessors.map(() => type);
     case "select": return ["bool", type, type];
     case "cast": return [given[0]];
+    case "addressOf": return ["value"];
+    case "valueAt": return ["int"];
     case "load": return [base, "int"];
     case "store": return [base, "int", typeOfWidth(accessOf(value).width)];
     case "call": return given;
@@ -33,6 +36,19 @@ function operandTypes(fn: IrFunction, block: Block, value: Value): readonly Resu
   }
 }
 
+function hasSoundHandler(block: Block): boolean {
+  const { instructions, successors, predecessors } = block;
+  const landing = landingOf(block);
+  const isLanding = predecessors.some((from) => landingOf(from) === block);
+  const isInPlace = ({ op }: Value, index: number): boolean =>
+    (op === "caught") === (isLanding && index === 0)
+    && (op === "threw") === (landing !== undefined && index === instructions.length - 2);
+  if (!instructions.every(isInPlace)) return false;
+  const thrower = instructions.at(-3);
+  return landing === undefined
+    || (thrower !== undefined && mayThrow(thrower) && successors.every((to) => to.predecessors.length === 1));
+}
+
 function shapeProblem(block: Block): string | undefined {
   const { instructions, successors, predecessors } = block;
   if (instructions.length === 0 || !isTerminator(block.terminator)) return "does not end";
@@ -40,6 +56,7 @@ function shapeProblem(block: Block): string | undefined {
   const { op } = block.terminator;
   const targets = op === "branch" ? 2 : op === "jump" ? 1 : 0;
   if (successors.length !== targets || new Set(successors).size !== targets) return "has the wrong successors";
+  if (!hasSoundHandler(block)) return "has a misplaced threw or caught";
   const agree = successors.every((to) => to.predecessors.includes(block))
     && predecessors.every((from) => from.successors.includes(block));
   return agree ? undefined : "disagrees with a neighbour about an edge";

@@ -1,6 +1,7 @@
 // Replaces direct calls of small functions by copies of their bodies.
+import { detachLanding, handleWithin } from "../ir/exceptions.js";
 import { append, applyReplacements, forEachValue, removeUnreachableBlocks, splitOff } from "../ir/graph.js";
-import { addEdge, type Block, type IrFunction, type Value } from "../ir/ir.js";
+import { addEdge, type Block, type IrFunction, type SourcePosition, type Value } from "../ir/ir.js";
 import { coldBlocks } from "../ir/loops.js";
 import type { Type } from "../ir/operations.js";
 
@@ -36,9 +37,23 @@ function fits({ args, type }: Value, { parameters, result }: IrFunction): boolea
   return agrees && (type === "void" || type === result);
 }
 
+/** Gives the position of a callee's instruction once it is inlined at `call`. */
+function inlinedPositions(call: SourcePosition | undefined): (own?: SourcePosition) => SourcePosition | undefined {
+  const made = new Map<SourcePosition, SourcePosition>();
+  const inlined = (own?: SourcePosition): SourcePosition | undefined => {
+    if (own?.within === undefined) return own ?? call;
+    const position = made.get(own) ?? { ...own, inlinedAt: inlined(own.inlinedAt) };
+    made.set(own, position);
+    return position;
+  };
+  return inlined;
+}
+
 function inlineCall(fn: IrFunction, block: Block, index: number, callee: IrFunction): void {
   const [call, ...after] = block.instructions.splice(index);
+  const isHandled = after[0].op === "threw";
   const rest = splitOff(fn, block, after);
+  const positionFor = inlinedPositions(call.position);
   const blocks = new Map(callee.blocks.map((original) => [original, fn.newBlock(original.cold)]));
   const blockFor = (original: Block): Block => blocks.get(original) as Block;
   const values = new Map<Value, Value>();
@@ -52,6 +67,7 @@ function inlineCall(fn: IrFunction, block: Block, index: number, callee: IrFunct
   for (const [original, copy] of blocks) {
     const copyValue = (value: Value): Value => {
       const copied = fn.copyValue(value, value.args, copy);
+      copied.position = positionFor(value.position);
       values.set(value, copied);
       return copied;
     };
@@ -77,6 +93,10 @@ function inlineCall(fn: IrFunction, block: Block, index: number, callee: IrFunct
   }
   append(fn, block, "jump", "void");
   addEdge(block, blockFor(callee.blocks[0]));
+  if (isHandled) {
+    const thrown = detachLanding(rest);
+    for (const copy of blocks.values()) handleWithin(fn, copy, thrown);
+  }
 }
 
 /** Returns whether it inlined any. */

@@ -85,6 +85,13 @@ export class MachineBlock {
   constructor(readonly block: Block) {}
 }
 
+/** The first stack slots, which steps use by themselves. */
+export interface Reserved {
+  readonly slots: number;
+  /** The first of them hold boxed values. They start empty, and are in every stack map. */
+  readonly valueSlots: number;
+}
+
 export interface MachineFunction {
   readonly ir: IrFunction;
   /** In reverse postorder, with each loop's blocks together. */
@@ -94,6 +101,5 @@ export interface MachineFunction {
   readonly loops: ReadonlyMap<Block, ReadonlySet<Block>>;
   /** By block id, how many loops hold it. */
   readonly loopDepth: Int32Array;
-  /** The first stack slots, which steps use by themselves. */
-  readonly reservedSlots: number;
+  readonly reserved: Reserved;
 }

@@ -1,11 +1,14 @@
 // Gives a stack slot to each value that is ever stored. Values whose lifetimes do not overlap share one.
 import type { Value } from "../ir/ir.js";
 import type { Liveness } from "./liveness.js";
-import { HOME, type MachineFunction, type Move } from "./machine.js";
+import { HOME, type MachineFunction, type Move, type Step } from "./machine.js";
+import { stackMaps } from "./stack-maps.js";
 
 export interface Slots {
   readonly count: number;
   readonly indexOf: ReadonlyMap<Value, number>;
+  /** For each call, the slots that may hold a reference, but for the reserved ones. */
+  readonly maps: ReadonlyMap<Step, readonly number[]>;
 }
 
 function storedValues(fn: MachineFunction): Set<Value> {
@@ -44,7 +47,7 @@ function lifetimes(fn: MachineFunction, liveness: Liveness): Map<Value, { start:
 }
 
 export function assignSlots(fn: MachineFunction, liveness: Liveness): Slots {
-  const busyUntil = new Array<number>(fn.reservedSlots).fill(Infinity);
+  const busyUntil = new Array<number>(fn.reserved.slots).fill(Infinity);
   const indexOf = new Map<Value, number>();
   for (const [value, { start, end }] of lifetimes(fn, liveness)) {
     const free = busyUntil.findIndex((until) => until < start);
@@ -52,5 +55,5 @@ export function assignSlots(fn: MachineFunction, liveness: Liveness): Slots {
     busyUntil[slot] = end;
     indexOf.set(value, slot);
   }
-  return { count: busyUntil.length, indexOf };
+  return { count: busyUntil.length, indexOf, maps: stackMaps(fn, liveness, indexOf) };
 }

@@ -61,6 +61,10 @@ export const CALL_RULES = {
     prepareCall(selection, value, value.args.slice(1));
     return (out) => out.call(RAX);
   },
+  caught(selection) {
+    selection.defineIn(RAX);
+    return () => {};
+  },
   return(selection, { args }) {
     for (const result of args) selection.useIn(result, resultRegister(result));
     return (out) => {

@@ -2,6 +2,7 @@
 // the square of a function's length, the long-lived values are first moved to the frame, where they would end anyway.
 import { appendWithOperands, forEachValue } from "../ir/graph.js";
 import { type Block, blockOf, type IrFunction, isLiteral, type Value } from "../ir/ir.js";
+import type { Reserved } from "../regalloc/machine.js";
 
 /** Up to this many values may be live in the average block. */
 const AVERAGE_LIVE_LIMIT = 48;
@@ -31,10 +32,12 @@ function longLivedValues(fn: IrFunction, loops: Loops, loopDepth: Int32Array): V
   return total > AVERAGE_LIVE_LIMIT * fn.blocks.length ? [...lives.keys()] : [];
 }
 
-/** Each such value is saved once, and restored for each use in another block. Returns how many slots that takes. */
-export function demoteLongLivedValues(fn: IrFunction, loops: Loops, loopDepth: Int32Array): number {
-  if (fn.blocks.length <= LONG_LIFE_BLOCKS) return 0;
-  const slots = new Map(longLivedValues(fn, loops, loopDepth).map((value, slot) => [value, BigInt(slot)]));
+/** Each such value is saved once, and restored for each use in another block. */
+export function demoteLongLivedValues(fn: IrFunction, loops: Loops, loopDepth: Int32Array): Reserved {
+  const demoted = fn.blocks.length <= LONG_LIFE_BLOCKS ? [] : longLivedValues(fn, loops, loopDepth);
+  const boxed = demoted.filter(({ type }) => type === "value");
+  const inOrder = [...boxed, ...demoted.filter(({ type }) => type !== "value")];
+  const slots = new Map(inOrder.map((value, slot) => [value, BigInt(slot)]));
   for (const block of slots.size === 0 ? [] : fn.blocks) {
     const instructions = block.instructions.splice(0);
     const access = (op: "save" | "restore", value: Value, slot: bigint): Value => {
@@ -58,5 +61,5 @@ export function demoteLongLivedValues(fn: IrFunction, loops: Loops, loopDepth: I
       unsaved.push(value);
     }
   }
-  return slots.size;
+  return { slots: slots.size, valueSlots: boxed.length };
 }

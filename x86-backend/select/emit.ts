@@ -1,4 +1,6 @@
 // Writes an allocated function: its frame, its steps, and the jumps and moves between its blocks.
+import { EMPTY } from "../../ref-kernel/layout.js";
+import { landingOf } from "../ir/exceptions.js";
 import type { Block } from "../ir/ir.js";
 import { type MachineBlock, type Move, REGISTER_COUNT } from "../regalloc/machine.js";
 import type { Slots } from "../regalloc/slots.js";
@@ -44,7 +46,8 @@ class FunctionEmitter {
     out.symbol(fn.ir.name, fn.ir.exported);
     out.push(RBP);
     out.mov(64, RBP, RSP);
-    const frameBytes = (this.slots.count + outgoingWords(fn)) * WORD_BYTES;
+    for (let slot = 0; slot < fn.reserved.valueSlots; slot++) out.push(EMPTY);
+    const frameBytes = (this.slots.count - fn.reserved.valueSlots + outgoingWords(fn)) * WORD_BYTES;
     if (frameBytes > 0) out.arithmetic("sub", 64, RSP, frameBytes);
     const written = fn.layout.filter(({ block }) => !this.forwards.has(block));
     written.forEach((block, index) => this.emitBlock(block, written.at(index + 1)?.block));
@@ -66,14 +69,23 @@ class FunctionEmitter {
 
   private emitBlock({ block, steps, edgeMoves }: MachineBlock, next: Block | undefined): void {
     this.out.bind(this.labelOf(block));
+    const landing = landingOf(block);
+    const handled = landing && steps.findLast((step) => this.slots.maps.has(step));
     for (const step of steps) {
+      const { position } = step.source;
       emitMoves(this.out, step.moves, this.slots);
+      this.out.position = position;
       this.fn.emitters.get(step)?.(this.out);
+      const slots = this.slots.maps.get(step);
+      if (slots === undefined) continue;
+      const handler = step === handled ? this.labelOf(landing as Block) : undefined;
+      const fixedSlots = this.fn.reserved.valueSlots;
+      this.out.sites.push({ returnAddress: this.out.here(), handler, position, fixedSlots, slots });
     }
     const edges = block.successors.map((to, index) => ({ to: this.destination(to), moves: edgeMoves[index] }));
     const test = this.fn.tests.get(block);
     if (test !== undefined) this.emitBranch(test, edges[0], edges[1], next);
-    else if (edges.length === 1) this.emitEdge(edges[0], next);
+    else if (edges.length > 0) this.emitEdge(edges[edges.length - 1], next);
   }
 
   /** One edge is taken by the conditional jump, through a stub if it has moves. The other follows in line. */

@@ -160,7 +160,7 @@ export const FLOAT_RULES = {
   fadd: arithmetic("addsd"), fsub: arithmetic("subsd"), fmul: arithmetic("mulsd"), fdiv: arithmetic("divsd"),
   fneg: changeSign("btc"), fabs: changeSign("btr"),
   ffloor: round(-1), ftrunc: round(0), fceil: round(1),
-  frem, canonicalize, toInt32, cast,
+  frem, canonicalize, toInt32, cast, addressOf: cast, valueAt: cast,
   fsqrt: inPlace((out, float) => out.sse("sqrtsd", float, float)),
   fround: inPlace((out, float) => {
     out.sse("cvtsd2ss", float, float);

@@ -2,6 +2,7 @@
 import type { IntrinsicOp } from "../ir/operations.js";
 import type { PLAIN } from "../x86/opcodes.js";
 import { at, R10, R8, R9, RAX, RBP, RCX, RDI, RDX, type Register, RSI, RSP } from "../x86/operands.js";
+import { WORD_BYTES } from "./calls.js";
 import type { Output } from "./output.js";
 import type { Emit, Rule } from "./selection.js";
 
@@ -77,5 +78,11 @@ export const INTRINSIC_RULES: Readonly<Record<IntrinsicOp, Rule>> = {
     out.plain("rep movsb");
   }),
   fillMemory: fixed([RDI, RAX, RCX], [], plain("rep stosb")),
+  // RSP is then what it would be after a return from that frame.
+  resumeAt: fixed([RDI, RSI, RAX], [], (out) => {
+    out.mov(64, RBP, at(RDI));
+    out.lea(RSP, at(RDI, 2 * WORD_BYTES));
+    out.jmp(RSI);
+  }),
   syscall: fixed([RAX, RDI, RSI, RDX, R10, R8, R9], [RCX], plain("syscall")),
 };

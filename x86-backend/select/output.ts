@@ -1,15 +1,21 @@
 // Where a unit's machine code goes: an assembler that also keeps a pool of constants and out-of-line code.
 import { floatToBits } from "../ir/bits.js";
+import type { SourcePosition } from "../ir/ir.js";
 import { Data } from "../unit.js";
 import { Assembler } from "../x86/assembler.js";
 import type { Label } from "../x86/code-buffer.js";
 import { at, type Memory, type Register, type Xmm } from "../x86/operands.js";
+import { type CallSite, isShown } from "./call-sites.js";
 
 export class Output extends Assembler {
   readonly pool = new Data(".pool", "constants");
+  /** In the order of the code. */
+  readonly sites: CallSite[] = [];
+  /** Of the instruction that is being written. */
+  position: SourcePosition | undefined = undefined;
   private readonly poolOffsets = new Map<bigint, number>();
   private readonly routines = new Map<string, (out: Output) => void>();
-  private readonly traps = new Map<string, Label>();
+  private readonly traps = new Map<SourcePosition | undefined, Map<string, Label>>();
   private readonly deferred: (() => void)[] = [];
 
   constant(bits: bigint): Memory {
@@ -50,13 +56,17 @@ export class Output extends Assembler {
     return label;
   }
 
-  /** The label of a call that never returns. It is the function's own, so that a backtrace names the function. */
+  /** The label of a call that never returns. It is the position's own, so that a backtrace names that. */
   trap(handler: string): Label {
-    const label = this.traps.get(handler) ?? this.outOfLine(() => {
+    const position = isShown(this.position) ? this.position : undefined;
+    const labels = this.traps.get(position) ?? new Map<string, Label>();
+    const label = labels.get(handler) ?? this.outOfLine(() => {
       this.call(handler);
+      // Nothing returns to this frame, so it has no references.
+      this.sites.push({ returnAddress: this.here(), position, fixedSlots: 0, slots: [] });
       this.plain("int3");
     });
-    this.traps.set(handler, label);
+    this.traps.set(position, labels.set(handler, label));
     return label;
   }
 

@@ -1,6 +1,7 @@
 // Instruction selection: turns each instruction that is needed into a step. It goes backwards, so an instruction
 // that all its users have folded into themselves is known to be unneeded by the time that it is reached.
 import { Dominators } from "../ir/dominators.js";
+import { landingOf } from "../ir/exceptions.js";
 import { append, countUses, reversePostorder, splitOff } from "../ir/graph.js";
 import { addEdge, type Block, hasEffect, type IrFunction, type Value } from "../ir/ir.js";
 import { coldBlocks, findLoops, loopDepths } from "../ir/loops.js";
@@ -18,11 +19,11 @@ import { type Emit, type Rule, Selection } from "./selection.js";
 export interface Selected extends MachineFunction {
   /** What each step writes. Jumps and branches depend on the layout, and have none. */
   readonly emitters: ReadonlyMap<Step, Emit>;
-  /** The test of each block that ends in a branch. */
+  /** The test of each block that ends in a branch, other than on `threw`. */
   readonly tests: ReadonlyMap<Block, Test>;
 }
 
-type Unruled = "constant" | "address" | "phi" | "safepoint" | "parameter" | "jump" | "branch";
+type Unruled = "constant" | "address" | "phi" | "safepoint" | "threw" | "parameter" | "jump" | "branch";
 
 const RULES: Readonly<Record<Exclude<Op, Unruled>, Rule>> = {
   ...INTEGER_RULES, ...FLOAT_RULES, ...CONDITION_RULES, ...MEMORY_RULES, ...CALL_RULES, ...INTRINSIC_RULES,
@@ -32,16 +33,19 @@ const RULES: Readonly<Record<Exclude<Op, Unruled>, Rule>> = {
 function expandSafepoints(fn: IrFunction): void {
   for (const block of [...fn.blocks]) {
     for (let index = block.instructions.length - 1; index >= 0; index--) {
-      const { op, symbol } = block.instructions[index];
-      if (op !== "safepoint") continue;
-      const rest = splitOff(fn, block, block.instructions.splice(index).slice(1));
-      const slow = fn.newBlock(true);
+      const safepoint = block.instructions[index];
+      if (safepoint.op !== "safepoint") continue;
+      safepoint.op = "call";
+      const slow = splitOff(fn, block, block.instructions.splice(index));
+      if (slow.instructions[1].op !== "threw") {
+        const rest = splitOff(fn, slow, slow.instructions.splice(1));
+        append(fn, slow, "jump", "void");
+        addEdge(slow, rest);
+      }
+      slow.cold = true;
       append(fn, block, "branch", "void", [append(fn, block, "isStackLow", "bool")]);
       addEdge(block, slow);
-      addEdge(block, rest);
-      append(fn, slow, "call", "void").symbol = symbol;
-      append(fn, slow, "jump", "void");
-      addEdge(slow, rest);
+      addEdge(block, slow.successors[slow.successors.length - 1]);
     }
   }
 }
@@ -68,7 +72,7 @@ function orderBlocks(fn: IrFunction): Pick<MachineFunction, "loops" | "loopDepth
 export function selectInstructions(ir: IrFunction): Selected {
   expandSafepoints(ir);
   const nesting = orderBlocks(ir);
-  const reservedSlots = demoteLongLivedValues(ir, nesting.loops, nesting.loopDepth);
+  const reserved = demoteLongLivedValues(ir, nesting.loops, nesting.loopDepth);
   const uses = countUses(ir);
   const parameterLocations = argumentLocations(ir.parameters);
   const isNeeded = new Uint8Array(ir.valueCount);
@@ -84,7 +88,7 @@ export function selectInstructions(ir: IrFunction): Selected {
       const step = new Step(value);
       const selection = new Selection(step, foldableLoad(block, index, uses));
       if (value.op === "branch") {
-        tests.set(block, selectTest(selection, value.args[0]));
+        if (landingOf(block) === undefined) tests.set(block, selectTest(selection, value.args[0]));
       } else if (value.op === "parameter") {
         emitters.set(step, selectParameter(selection, value, parameterLocations[Number(value.bits)]));
       } else if (value.op !== "jump") {
@@ -96,5 +100,5 @@ export function selectInstructions(ir: IrFunction): Selected {
     steps.reverse();
   }
   const layout = [...order.filter(({ block }) => !block.cold), ...order.filter(({ block }) => block.cold)];
-  return { ir, order, layout, emitters, tests, reservedSlots, ...nesting };
+  return { ir, order, layout, emitters, tests, reserved, ...nesting };
 }

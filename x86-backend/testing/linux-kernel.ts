@@ -43,7 +43,7 @@ class LinuxServices implements Services {
   }
 
   safepoint(): void {
-    this.uncaught("RangeError: Maximum call stack size exceeded");
+    throw new RangeError("Maximum call stack size exceeded");
   }
 
   print(stream: int, text: string): void {

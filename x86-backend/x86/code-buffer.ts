@@ -78,7 +78,7 @@ export class CodeBuffer {
     this.dword(Number(BigInt.asIntN(32, value >> 32n)));
   }
 
-  finish(): Code {
+  finish(): Code & { readonly positionOf: (label: Label) => number } {
     const shifts = this.layOut();
     const positionOf = (label: Label): number => label.offset + shifts[label.gaps];
     const size = this.fixed.length + shifts[this.gaps.length];
@@ -104,7 +104,7 @@ export class CodeBuffer {
       const end = index + 1 < this.symbols.length ? positionOf(this.symbols[index + 1][0]) : size;
       return { name, section: "code" as const, offset: positionOf(place), size: end - positionOf(place), exported };
     });
-    return { section: { size, bytes, relocations }, symbols };
+    return { section: { size, bytes, relocations }, symbols, positionOf };
   }
 
   /** A unit with nothing but this code. */

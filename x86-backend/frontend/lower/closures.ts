@@ -71,7 +71,9 @@ function received(cx: Emitter, { parameters, rest }: Pick<Callee, "parameters" |
 /** Makes an array of the arguments from `first` on. */
 function restHelper(caller: Emitter, first: number): string {
   return caller.helper(`$argumentsFrom${first}`, ARGUMENTS, "value", (cx) => {
-    const [count, ...direct] = cx.parameters;
+    const [count, ...given] = cx.parameters;
+    // What the caller left out is rubbish, which must not be live at a call: a collector would follow it.
+    const direct = given.map((value, index) => cx.select(cx.compare("lt", cx.int(index), count), value, cx.undefined));
     const all = direct[DIRECT_ARGUMENTS];
     const surplus = cx.op("sub", count, cx.int(first));
     const rest = cx.routine("newArray", cx.select(cx.compare("gt", surplus, cx.int(0)), surplus, cx.int(0)));

@@ -1,6 +1,6 @@
 // `object[key]`. The type says which kind of array to expect. The kernel relies on that, and a program checks it.
 import type ts from "typescript";
-import { DATA_OFFSET, LENGTH_OFFSET } from "../../../ref-kernel/layout.js";
+import { LENGTH_OFFSET } from "../../../ref-kernel/layout.js";
 import type { Place } from "../../ir/builder.js";
 import type { Value } from "../../ir/ir.js";
 import type { Scale, Width } from "../../ir/operations.js";
@@ -120,21 +120,20 @@ function trustedElement(cx: Emitter, object: Value, width: ElementWidth, index: 
   }
   const place = (): Place => {
     cx.assert(cx.compare("below", index, fixedLengthOf(cx, object)), "an index is out of bounds");
-    return elementPlace(fixedDataOf(cx, object), width, index);
+    return elementPlace(dataOf(cx, object), width, index);
   };
   return {
     read: () => loadElement(cx, width, place()),
-    write: (value) => cx.store(width, place(), convertElement(cx, width, value)),
+    write(value): void {
+      const converted = convertElement(cx, width, value);
+      cx.store(width, place(), converted);
+    },
   };
 }
 
-/** Of one of the kernel's typed arrays or views, which neither grow nor move. */
+/** Of one of the kernel's typed arrays or views, which never grow. */
 export function fixedLengthOf(cx: Emitter, sequence: Value): Value {
   return cx.load("i64", { base: sequence, offset: LENGTH_OFFSET, kind: "immutable", range: LENGTHS });
-}
-
-export function fixedDataOf(cx: Emitter, sequence: Value): Value {
-  return cx.load("i64", { base: sequence, offset: DATA_OFFSET, kind: "immutable" });
 }
 
 export function elementPlace(data: Value, width: ElementWidth, index: Value): Place {

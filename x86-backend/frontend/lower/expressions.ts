@@ -71,9 +71,10 @@ export function lowerTarget(cx: Context, expression: ts.Expression): Target {
 
 function lowerByKind(cx: Context, node: ts.Expression): Value {
   if (isWrapper(node)) return lowerExpression(cx, node.expression);
-  if (ts.isIdentifier(node) || isAccess(node)) return lowerTarget(cx, node).read();
-  if (ts.isCallExpression(node)) return lowerCall(cx, node);
-  if (ts.isNewExpression(node)) return lowerNew(cx, node);
+  if (ts.isIdentifier(node)) return lowerTarget(cx, node).read();
+  if (isAccess(node)) return cx.at(node, () => lowerTarget(cx, node).read());
+  if (ts.isCallExpression(node)) return cx.at(node, () => lowerCall(cx, node));
+  if (ts.isNewExpression(node)) return cx.at(node, () => lowerNew(cx, node));
   if (isUpdate(node)) return lowerUpdate(cx, node);
   if (ts.isPrefixUnaryExpression(node)) return lowerUnary(cx, node);
   if (ts.isBinaryExpression(node)) return lowerAssignment(cx, node) ?? lowerLogical(cx, node) ?? lowerBinary(cx, node);

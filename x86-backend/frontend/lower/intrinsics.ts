@@ -51,9 +51,13 @@ const LOWERINGS: ReadonlyMap<string, Lowering> = new Map(
       const [address, ...rest] = args.map((arg) => cx.toInt(arg));
       cx.callIndirect(address, rest, "void");
     },
-    addressOf: (cx, [value]) => cx.cast("int", cx.box(value)),
-    valueAt: (cx, [address]) => cx.cast("value", cx.toInt(address)),
-    callMethod: (cx, [method, receiver, argument]) => callClosure(cx, method, receiver, [argument]),
+    addressOf: (cx, [value]) => cx.addressOf(cx.box(value)),
+    valueAt: (cx, [address]) => cx.valueAt(cx.toInt(address)),
+    resumeAt: (cx, [frame, address, thrown]) => {
+      cx.intrinsic("resumeAt", cx.toInt(frame), cx.toInt(address), cx.box(thrown));
+      cx.diverge();
+    },
+    callMethod: (cx, [method, receiver, ...args]) => callClosure(cx, method, receiver, args),
     highWord: (cx, [value]) => cx.op("shr", bitsOf(cx, value), cx.int(WORD_BITS)),
     lowWord: (cx, [value]) => cx.op("uint32", bitsOf(cx, value)),
     fromWords: (cx, [high, low]) => {

@@ -128,7 +128,8 @@ export function lowerJump(cx: Context, node: ts.BreakOrContinueStatement): void 
   // A label continues the first loop inside it.
   const nearestFirst = node.label === undefined ? cx.jumpTargets.toReversed() : cx.jumpTargets.slice(named);
   const loop = nearestFirst.find(({ continueTo }) => continueTo !== undefined);
-  const block = ts.isBreakStatement(node) ? cx.jumpTargets[named].breakTo : loop?.continueTo;
-  if (block === undefined) throw new Error("the checker let a jump without a target through");
-  cx.jump(block);
+  const target = ts.isBreakStatement(node) ? cx.jumpTargets[named] : loop;
+  const block = ts.isBreakStatement(node) ? target?.breakTo : target?.continueTo;
+  if (target === undefined || block === undefined) throw new Error("the checker let a jump without a target through");
+  cx.leave(target, block);
 }

@@ -4,7 +4,7 @@ import ts from "typescript";
 import type { Value } from "../../ir/ir.js";
 import type { PureOp } from "../../ir/operations.js";
 import type { Compilation } from "../compilation.js";
-import { ELEMENTS_REGION } from "./arrays.js";
+import { dataOf, ELEMENTS_REGION } from "./arrays.js";
 import { lowerCondition } from "./conditions.js";
 import type { Context } from "./context.js";
 import {
@@ -13,7 +13,6 @@ import {
   elementPlace,
   type ElementWidth,
   elementWidthOf,
-  fixedDataOf,
   fixedLengthOf,
   isFloatWidth,
 } from "./elements.js";
@@ -62,9 +61,8 @@ export function lowerRawMemoryCall(cx: Context, node: ts.CallExpression): Value 
   const length = fixedLengthOf(cx, array);
   const [first, start = cx.int(0), end = length] = node.arguments.map((arg) => lowerExpression(cx, arg));
   const range = [start, end].map((bound) => clamp(cx, bound, length));
-  const args = [fixedDataOf(cx, array), ...range];
-  if (name === "fill") cx.call(fillHelper(cx, width), [...args, convertElement(cx, width, first)], "void");
-  else cx.call(copyHelper(cx, width), [...args, clamp(cx, first, length), length], "void");
+  const others = name === "fill" ? [convertElement(cx, width, first)] : [clamp(cx, first, length), length];
+  cx.call((name === "fill" ? fillHelper : copyHelper)(cx, width), [dataOf(cx, array), ...range, ...others], "void");
   return array;
 }
 
@@ -88,7 +86,7 @@ function accessView(
   const last = cx.op("sub", fixedLengthOf(cx, view), cx.int(BYTES[width]));
   cx.assert(cx.compare("ge", offset, cx.int(0)), "an offset is out of bounds");
   cx.assert(cx.compare("le", offset, last), "an offset is out of bounds");
-  const place = { base: fixedDataOf(cx, view), index: offset, region: ELEMENTS_REGION };
+  const place = { base: dataOf(cx, view), index: offset, region: ELEMENTS_REGION };
   if (written === undefined) return inOrder(cx.load(width, place));
   cx.store(width, place, inOrder(written));
   return cx.undefined;

@@ -7,9 +7,11 @@ import { isErased } from "../syntax.js";
 import { branchOn } from "./conditions.js";
 import { lowerClassDeclaration, staysZero } from "./constructors.js";
 import type { Context } from "./context.js";
+import { lowerTry } from "./exceptions.js";
 import { lowerExpression } from "./expressions.js";
 import { lowerJump, lowerLabeled, lowerLoop, lowerSwitch } from "./loops.js";
 import { bind } from "./patterns.js";
+import { positionOf } from "./positions.js";
 import { enterScope, hoistFunctions, initialize } from "./variables.js";
 
 const { SyntaxKind } = ts;
@@ -24,7 +26,6 @@ const INERT: ReadonlySet<ts.SyntaxKind> = new Set([
 ]);
 
 const REFUSED: Partial<Record<ts.SyntaxKind, readonly [what: string, instead: string]>> = {
-  [SyntaxKind.TryStatement]: ["`try`", "return a value that says what went wrong; a `throw` ends the program"],
   [SyntaxKind.ModuleDeclaration]: ["a namespace", "put its contents in a module of their own"],
   [SyntaxKind.ImportEqualsDeclaration]: ["`import ... =`", "use `import ... from`"],
 };
@@ -41,16 +42,15 @@ export function lowerStatements(cx: Context, statements: readonly ts.Statement[]
 
 export function lowerStatement(cx: Context, node: ts.Statement): void {
   if (isErased(node) || INERT.has(node.kind)) return;
-  const file = node.getSourceFile();
-  const { line, character } = file.getLineAndCharacterOfPosition(node.getStart(file));
-  cx.position = { file: cx.unit.moduleName(file), line: line + 1, column: character + 1 };
+  cx.position = positionOf(cx.unit, node);
 
   if (ts.isExpressionStatement(node)) lowerExpression(cx, node.expression);
   else if (ts.isVariableStatement(node)) lowerDeclarations(cx, node.declarationList);
   else if (ts.isBlock(node)) lowerBlock(cx, node);
   else if (ts.isIfStatement(node)) lowerIf(cx, node);
   else if (ts.isReturnStatement(node)) lowerReturn(cx, node);
-  else if (ts.isThrowStatement(node)) cx.routine("throwValue", lowerExpression(cx, node.expression));
+  else if (ts.isThrowStatement(node)) cx.throw(lowerExpression(cx, node.expression));
+  else if (ts.isTryStatement(node)) lowerTry(cx, node);
   else if (ts.isIterationStatement(node, false)) lowerLoop(cx, node);
   else if (ts.isSwitchStatement(node)) lowerSwitch(cx, node);
   else if (ts.isLabeledStatement(node)) lowerLabeled(cx, node);
