@@ -2,8 +2,9 @@
 // inside its transaction, so any of them may end in a restart and not return.
 import { STACK_LIMIT } from "../address-map.js";
 import type { int } from "../int.js";
-import { disableInterrupts, enableInterrupts, framePointer, panic, store64 } from "../intrinsics.js";
+import { framePointer, panic, store64 } from "../intrinsics.js";
 import { STREAM_EXIT, STREAM_STDERR } from "../page-server/console.js";
+import { disableInterrupts, enableInterrupts } from "./interrupts.js";
 import type { TaskRecord } from "./records.js";
 import { Request } from "./scheduler.js";
 import type { Scheduler } from "./scheduler.js";

@@ -1,8 +1,9 @@
 // Where a task's stack begins. Each of these is entered with interrupts off, and never returns.
 import type { int } from "../int.js";
-import { callAddress, enableInterrupts, panic, symbolAddress } from "../intrinsics.js";
+import { callAddress, panic, symbolAddress } from "../intrinsics.js";
 import { STREAM_STDERR } from "../page-server/console.js";
 import { call, emit, exit, EXIT_FAILURE, EXIT_SUCCESS, leave, print, scheduler, startAtCommit } from "./calls.js";
+import { enableInterrupts } from "./interrupts.js";
 import { createInbox, hasInbox, inboxOf, TaskRecord } from "./records.js";
 import type { Inbox } from "./records.js";
 import { Request } from "./scheduler.js";

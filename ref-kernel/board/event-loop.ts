@@ -1,13 +1,14 @@
 // Feeds the protocol with frames and time, and halts when there is neither.
 import type { int } from "../int.js";
-import { waitForInterrupt } from "../intrinsics.js";
 import { NEVER } from "../limits.js";
-import { NO_FRAME } from "../machine.js";
 import type { Platform } from "../tasks/platform.js";
 import type { Board } from "./board.js";
+import type { BoardMachine } from "./board-machine.js";
 import type { Link, Receiver } from "./link.js";
-import { Access } from "./paging.js";
-import type { PcMachine } from "./pc-machine.js";
+import type { LocalConsole } from "./local-console.js";
+
+/** A deadline that has passed still leaves task code this long. */
+const MIN_ALARM_US: int = 50;
 
 /** A node or a PageServer. */
 export interface Role extends Receiver {
@@ -22,12 +23,13 @@ export class Attachment {
 export class EventLoop implements Platform {
   /** An interrupt now only ends the halt: the code that halted does the serving. */
   halted: boolean = false;
+  private alarmUs: int = NEVER;
 
-  constructor(private readonly board: Board, private readonly machine: PcMachine,
-    private readonly attachments: Attachment[]) {}
+  constructor(private readonly board: Board, private readonly machine: BoardMachine,
+    private readonly attachments: Attachment[], private readonly console: LocalConsole) {}
 
   nowUs(): int {
-    return this.board.clock.nowUs();
+    return this.board.nowUs();
   }
 
   freeFrameCount(): int {
@@ -46,6 +48,7 @@ export class EventLoop implements Platform {
         served = true;
       }
     }
+    this.console.flush();
     return served;
   }
 
@@ -53,7 +56,7 @@ export class EventLoop implements Platform {
     if (this.serve()) return;
     this.interruptBy(deadlineUs);
     this.halted = true;
-    waitForInterrupt();
+    this.board.waitForInterrupt();
     this.halted = false;
     this.serve();
   }
@@ -64,16 +67,20 @@ export class EventLoop implements Platform {
       this.attachments[i].link.flush();
       earliestUs = Math.min(earliestUs, this.attachments[i].role.deadlineUs());
     }
-    if (earliestUs !== NEVER) this.board.clock.wakeBy(earliestUs);
+    if (earliestUs >= this.alarmUs) return;
+    const nowUs: int = this.nowUs();
+    this.alarmUs = Math.min(earliestUs, nowUs + this.board.setAlarm(Math.max(earliestUs - nowUs, MIN_ALARM_US)));
+  }
+
+  alarmRang(): void {
+    this.alarmUs = NEVER;
   }
 
   mapLocalPage(address: int): void {
-    this.board.pages.map(address, this.board.frames.allocateZeroed(), Access.Write);
+    this.board.mapLocalPage(address);
   }
 
   releaseLocalPage(address: int): boolean {
-    const frame: int = this.board.pages.unmap(address);
-    if (frame !== NO_FRAME) this.board.frames.release(frame);
-    return frame !== NO_FRAME;
+    return this.board.releaseLocalPage(address);
   }
 }

@@ -1,15 +1,16 @@
-// The trace leaves through the second serial port, in batches, so that most steps cost only a copy.
+// The trace leaves through a port of its own, in batches, so that most steps cost only a copy.
 import type { int } from "../int.js";
 import { copyBytes } from "../intrinsics.js";
-import { COM2, SerialPort } from "./serial.js";
+import type { Port } from "./port.js";
 
-/** Sending this much takes a few milliseconds, in which the node serves nobody. */
+/** On a serial line this much takes a few milliseconds, in which the node serves nobody. */
 const BATCH_BYTES: int = 1024;
 
 export class TracePort {
-  private readonly port: SerialPort = new SerialPort(COM2);
   private readonly batch: Uint8Array = new Uint8Array(BATCH_BYTES);
   private length: int = 0;
+
+  constructor(private readonly port: Port) {}
 
   append(record: Uint8Array, length: int): void {
     for (let offset: int = 0; offset < length;) {

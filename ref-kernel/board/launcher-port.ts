@@ -1,22 +1,19 @@
-// The conversation with the launcher, on the first serial port.
+// The conversation with the launcher. boot/launcher/guest.ts is its other side.
 import type { int } from "../int.js";
 import type { Scheduler } from "../tasks/scheduler.js";
-import { enableIrq } from "./interrupts.js";
-import { powerOff } from "./power.js";
-import { COM1_IRQ, NO_BYTE } from "./serial.js";
-import type { SerialPort } from "./serial.js";
-import type { TracePort } from "./trace-port.js";
+import type { Terminal } from "./board.js";
+import { NO_BYTE } from "./port.js";
+import type { Port } from "./port.js";
 
 /** The letter q. */
 const QUIT: int = 0x71;
 
 export class LauncherPort {
+  private readonly port: Port;
   private bootUs: int = 0;
 
-  constructor(private readonly port: SerialPort, private readonly trace: TracePort,
-    private readonly scheduler: Scheduler) {
-    port.interruptOnInput();
-    enableIrq(COM1_IRQ);
+  constructor(private readonly terminal: Terminal, private readonly scheduler: Scheduler) {
+    this.port = terminal.output;
   }
 
   joined(bootUs: int): void {
@@ -24,6 +21,7 @@ export class LauncherPort {
     this.port.writeText("up");
     this.field(" bootUs=", bootUs);
     this.port.writeText("\n");
+    this.port.drain();
   }
 
   /** Interrupts come only between protocol steps, so the trace ends with a whole one. */
@@ -34,7 +32,7 @@ export class LauncherPort {
   }
 
   private quit(): never {
-    this.trace.flush();
+    this.terminal.trace.flush();
     this.port.writeText("stats");
     this.field(" bootUs=", this.bootUs);
     this.field(" commits=", this.scheduler.node.stats.commits);
@@ -45,7 +43,7 @@ export class LauncherPort {
     this.field(" fetchUs=", this.scheduler.fetchUs);
     this.port.writeText("\n");
     this.port.drain();
-    return powerOff(0);
+    return this.terminal.powerOff(0);
   }
 
   private field(label: string, value: int): void {

@@ -2,14 +2,16 @@
 // memory that is known to be mapped.
 import { LOCAL_BASE, PHYSICAL_BASE } from "../address-map.js";
 import type { int } from "../int.js";
-import { disableInterrupts, faultAddress, load32, load64, load8, symbolAddress } from "../intrinsics.js";
+import { load32, load64, load8, symbolAddress } from "../intrinsics.js";
+import { disableInterrupts } from "../tasks/interrupts.js";
 import { isStackAddress } from "../tasks/stack.js";
-import { powerOff } from "./power.js";
-import type { SerialPort } from "./serial.js";
-import type { TracePort } from "./trace-port.js";
-import {
-  FAULT_WAS_FETCH, FAULT_WAS_WRITE, PAGE_FAULT_VECTOR, TRAP_ERROR_CODE, TRAP_RBP, TRAP_RIP, TRAP_VECTOR,
-} from "./x86.js";
+import type { Terminal } from "./board.js";
+import type { Port } from "./port.js";
+
+// Intel SDM volume 3, sections 6.3.1 and 4.7. Linux passes the processor's own numbers on.
+export const PAGE_FAULT_VECTOR: int = 14;
+export const FAULT_WAS_WRITE: int = 0x02;
+export const FAULT_WAS_FETCH: int = 0x10;
 
 const EXIT_KERNEL_FAULT: int = 3;
 const MAX_FRAMES: int = 16;
@@ -21,9 +23,12 @@ const ENTRY_NAME: int = 8;
 const ENTRY_NAME_LENGTH: int = 12;
 
 export class PanicReporter {
+  private readonly port: Port;
   private reporting: boolean = false;
 
-  constructor(private readonly port: SerialPort, private readonly trace: TracePort) {}
+  constructor(private readonly terminal: Terminal) {
+    this.port = terminal.errors;
+  }
 
   /** A broken invariant, found in the function whose frame is at `frame`. */
   panic(reason: string, frame: int): never {
@@ -33,27 +38,26 @@ export class PanicReporter {
     return this.close(frame);
   }
 
-  /** A processor exception that nothing handles. */
-  exception(trap: int): never {
-    const vector: int = load64(trap + TRAP_VECTOR);
+  /** A processor exception that nothing handles. `address` counts only for a page fault. */
+  exception(vector: int, errorCode: int, address: int, instruction: int, frame: int): never {
     this.open();
     this.port.writeText(exceptionName(vector));
     if (vector === PAGE_FAULT_VECTOR) {
-      this.writeAddress(describeAccess(load64(trap + TRAP_ERROR_CODE)), faultAddress());
+      this.writeAddress(describeAccess(errorCode), address);
     } else {
       this.port.writeText(", vector ");
       this.port.writeNumber(vector, 10);
     }
     this.port.writeText("\n");
-    this.writePlace(load64(trap + TRAP_RIP), 0);
-    return this.close(load64(trap + TRAP_RBP));
+    this.writePlace(instruction, 0);
+    return this.close(frame);
   }
 
   private open(): void {
     disableInterrupts();
-    if (this.reporting) powerOff(EXIT_KERNEL_FAULT);
+    if (this.reporting) this.terminal.powerOff(EXIT_KERNEL_FAULT);
     this.reporting = true;
-    this.trace.flush();
+    this.terminal.trace.flush();
     this.port.writeText("panic: ");
   }
 
@@ -65,7 +69,7 @@ export class PanicReporter {
       frame = load64(frame);
     }
     this.port.drain();
-    return powerOff(EXIT_KERNEL_FAULT);
+    return this.terminal.powerOff(EXIT_KERNEL_FAULT);
   }
 
   /** Names the function that holds the byte `back` bytes before `address`. */

@@ -1,10 +1,14 @@
 // Physical memory. A frame's number is its physical address divided by the page size. Frames above
 // `untouched` have never been handed out; released ones form a list through their first word.
-import { PHYSICAL_BASE } from "../address-map.js";
+import { ALLOCATION_LIMIT, ALLOCATION_TOP, PHYSICAL_BASE } from "../address-map.js";
 import type { int } from "../int.js";
 import { divide, load64, panic, store64 } from "../intrinsics.js";
 import { PAGE_BYTES } from "../limits.js";
 import { NO_FRAME } from "../machine.js";
+import { bytesAt, wordsAt } from "../runtime/memory.js";
+
+/** Resident objects come from physical memory, at least this many pages at a time. */
+const ARENA_PAGES: int = 16;
 
 export function frameAddress(frame: int): int {
   return PHYSICAL_BASE + frame * PAGE_BYTES;
@@ -15,15 +19,19 @@ export function pagesFor(bytes: int): int {
 }
 
 export class Frames {
+  /** All of physical memory. */
+  readonly bytes: Uint8Array;
+  readonly words: Int32Array;
   private untouched: int;
-  private readonly end: int;
   private released: int = NO_FRAME;
   freeCount: int;
 
-  constructor(startAddress: int, endAddress: int) {
+  /** `blank` says that memory is zero until it is written. */
+  constructor(startAddress: int, endAddress: int, private readonly blank: boolean) {
+    this.bytes = bytesAt(PHYSICAL_BASE, endAddress);
+    this.words = wordsAt(PHYSICAL_BASE, divide(endAddress, 4));
     this.untouched = pagesFor(startAddress);
-    this.end = divide(endAddress, PAGE_BYTES);
-    this.freeCount = this.end - this.untouched;
+    this.freeCount = divide(endAddress, PAGE_BYTES) - this.untouched;
   }
 
   /** A frame with arbitrary contents. */
@@ -31,7 +39,7 @@ export class Frames {
     const frame: int = this.released;
     if (frame === NO_FRAME) return this.takeUntouched(1);
     this.released = load64(frameAddress(frame));
-    this.freeCount--;
+    this.charge(1);
     return frame;
   }
 
@@ -41,7 +49,16 @@ export class Frames {
 
   /** The first of `count` adjacent zeroed frames. For boot time, before memory is fragmented. */
   allocateRun(count: int): int {
-    return zero(this.takeUntouched(count), count);
+    const first: int = this.takeUntouched(count);
+    return this.blank ? first : zero(first, count);
+  }
+
+  /** Makes room for resident objects, which are all made at boot. */
+  growArena(bytes: int): void {
+    const count: int = Math.max(pagesFor(bytes), ARENA_PAGES);
+    const first: int = this.allocateRun(count);
+    store64(ALLOCATION_TOP, frameAddress(first));
+    store64(ALLOCATION_LIMIT, frameAddress(first + count));
   }
 
   release(frame: int): void {
@@ -50,11 +67,16 @@ export class Frames {
     this.freeCount++;
   }
 
+  /** Counts pages that lie elsewhere as frames in use. A negative count gives them back. */
+  charge(count: int): void {
+    this.freeCount -= count;
+    if (this.freeCount < 0) panic("the node is out of memory");
+  }
+
   private takeUntouched(count: int): int {
     const first: int = this.untouched;
-    if (first + count > this.end) panic("the node is out of memory");
+    this.charge(count);
     this.untouched += count;
-    this.freeCount -= count;
     return first;
   }
 }
