@@ -12,7 +12,7 @@ export const STACK_LIMIT: int = LOCAL_BASE + 16;
 /** Where the context switch leaves the stack pointer of the side that it suspends. */
 export const SCHEDULER_STACK_POINTER: int = LOCAL_BASE + 24;
 export const TASK_STACK_POINTER: int = LOCAL_BASE + 32;
-/** What the entry code found: the time stamp counter, and the Multiboot information or a process's first stack. */
+/** What the entry code found: the time stamp counter, and the address of the Multiboot information. */
 export const ENTRY_TIME_STAMP: int = LOCAL_BASE + 40;
 export const ENTRY_BOOT_INFORMATION: int = LOCAL_BASE + 48;
 export const TASK_STATE_SEGMENT: int = LOCAL_BASE + 0x100;
@@ -25,17 +25,30 @@ export const KERNEL_BASE: int = 0x20_1000;
 export const HEAP_CODE_BASE: int = 0x4000_0000;
 /** The heap's mutable part, all zero at first. Page 0 of the protocol is here. */
 export const HEAP_BASE: int = 0x5000_0000;
-/** The first word counts the bytes of the heap that have been given to pools. */
-export const HEAP_POOL_COUNTER: int = HEAP_BASE;
-/** One page for each node's inbox, by node id, so that inboxes do not collide. */
-export const HEAP_INBOXES_BASE: int = HEAP_BASE + 0x1000;
+/** The kernel's roots. Each has a page to itself, so that they do not collide; those of nodes go by id. */
+export const HEAP_DIRECTORY: int = HEAP_BASE;
+export const HEAP_COLLECTION: int = HEAP_BASE + 0x1000;
+export const HEAP_INBOXES_BASE: int = HEAP_BASE + 0x1_0000;
+export const HEAP_POOLS_BASE: int = HEAP_BASE + 0x8_0000;
 /** A program's module variables. */
 export const HEAP_GLOBALS_BASE: int = HEAP_BASE + 0x10_0000;
-/** Allocation pools, up to the heap's end. */
-export const HEAP_POOLS_BASE: int = HEAP_BASE + 0x20_0000;
-export const HEAP_END: int = HEAP_BASE + 0x4000_0000;
+export const HEAP_GLOBALS_END: int = HEAP_BASE + 0x20_0000;
+/** The collector's marks: a bit for each page of the two large areas, and for each word of the small one. */
+export const HEAP_PAGE_MARKS: int = HEAP_GLOBALS_END;
+export const HEAP_WORD_MARKS: int = HEAP_BASE + 0x80_0000;
+/** The three areas of published objects. A page's address says how to find the references in it. */
+export const HEAP_SMALL_AREA: int = HEAP_BASE + 0x100_0000;
+export const HEAP_SLOTS_AREA: int = HEAP_BASE + 0x2000_0000;
+export const HEAP_BYTES_AREA: int = HEAP_BASE + 0x4000_0000;
+export const HEAP_END: int = HEAP_BASE + 0x6000_0000;
 
-/** Task stacks and their saved copies, mapped on first touch. */
+/** Node-local memory that is mapped on first touch: the nursery's two spaces, ... */
+export const NURSERY_BASE: int = 0x20_0000_0000;
+export const NURSERY_SPACE_BYTES: int = 0x4000_0000;
+/** ... a record for each level of the running transaction, ... */
+export const LEVELS_BASE: int = 0x30_0000_0000;
+export const LEVELS_END: int = LEVELS_BASE + 0x100_0000;
+/** ... and task stacks with their saved copies. */
 export const STACKS_BASE: int = 0x40_0000_0000;
 /** The first 4 GiB of physical memory. */
 export const PHYSICAL_BASE: int = 0x80_0000_0000;

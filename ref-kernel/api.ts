@@ -1,24 +1,42 @@
 // The module "plurix-ts": all that a program may import. Programs call these functions directly.
 import type { int } from "./int.js";
-import { call, enterExplicit, scheduler } from "./tasks/calls.js";
-import { inboxOf, TaskRecord } from "./tasks/records.js";
-import { Request } from "./tasks/scheduler.js";
+import { truncate } from "./intrinsics.js";
+import { commit, leave, scheduler } from "./tasks/calls.js";
+import { inboxOf, Outcome, TaskRecord } from "./tasks/records.js";
+import { Request } from "./tasks/requests.js";
+import { runNested, runOutermost } from "./tasks/transactions.js";
+
+/** About 30 years. */
+const MAX_SLEEP_MS: number = 1e12;
 
 export interface Task<T> {
-  /** Waits for the task to end, then returns its result. Not allowed inside `transaction`. */
+  /** Waits for the task to end, then returns its result or throws what it threw. Not allowed inside `transaction`. */
   join(): T;
 }
 
 /**
- * Runs `body` atomically and in isolation. It may run more than once, and only the last run has any
- * effect. Nested, it commits with the outer one.
+ * Runs `body` atomically and in isolation. It may run more than once, and only the last run has any effect. An
+ * exception that leaves it undoes its writes and its output. Nested, it commits with the outer one and undoes only
+ * itself.
  */
 export function transaction<T>(body: () => T): T {
-  if (scheduler().explicit) return body();
-  enterExplicit();
-  const result: T = body();
-  call(Request.Commit);
-  return result;
+  return scheduler().depth === 0 ? runOutermost(body) : runNested(body);
+}
+
+/** Inside `transaction`: undoes the outermost one, and sleeps until something that it read changes. */
+export function retry(): never {
+  if (scheduler().depth === 0) throw new Error("retry works only inside transaction, which it undoes and runs again");
+  return leave(scheduler().merged ? Request.Split : Request.Retry);
+}
+
+/** Lets at least that much time pass. Not allowed inside `transaction`. */
+export function sleep(milliseconds: number): void {
+  checkMayWait("sleep");
+  const wanted: unknown = milliseconds;
+  if (typeof wanted !== "number") throw new TypeError("sleep needs a number of milliseconds");
+  const delayUs: int = wanted > 0 ? truncate(Math.min(wanted, MAX_SLEEP_MS) * 1000) + 1 : 0;
+  scheduler().current.restsUntilUs = scheduler().nowUs() + delayUs;
+  commit(Request.CommitAndRest);
 }
 
 /** Starts a task on that node, or on the least busy one. Inside `transaction` it starts at the commit. */
@@ -49,14 +67,19 @@ class TaskHandle<T> implements Task<T> {
   }
 
   join(): T {
-    if (scheduler().explicit) {
-      throw new Error("join cannot wait inside transaction, where no other task's work can be seen: call it outside");
-    }
+    checkMayWait("join");
     const record: TaskRecord = this.#record;
-    call(Request.Commit);
-    while (!record.done) call(Request.CommitAndWait);
-    return record.result as T;
+    commit(Request.Commit);
+    while (record.outcome === Outcome.Pending) commit(Request.CommitAndWait);
+    if (record.outcome === Outcome.Returned) return record.value as T;
+    record.outcome = Outcome.Rethrown;
+    throw record.value;
   }
+}
+
+function checkMayWait(name: string): void {
+  if (scheduler().depth === 0) return;
+  throw new Error(`${name} cannot wait inside transaction, where no other task's work can be seen: call it outside`);
 }
 
 function leastBusyNode(): int {

@@ -2,16 +2,10 @@
 import type { int } from "./int.js";
 
 export const PAGE_BYTES: int = 4096;
-/** The shared heap's mutable pages: 1 GiB. */
-export const HEAP_PAGE_COUNT: int = 262_144;
+/** The shared heap's mutable pages: 1.5 GiB, from HEAP_BASE to HEAP_END. */
+export const HEAP_PAGE_COUNT: int = 393_216;
 /** Nodes are numbered from 1. */
 export const MAX_NODES: int = 64;
-/** A node's memory. A PC has no more than the largest in one piece below 4 GiB. */
-export const MIN_MEMORY_MIB: int = 32;
-export const DEFAULT_MEMORY_MIB: int = 256;
-export const MAX_MEMORY_MIB: int = 3072;
-/** The UTF-16 units of a program's arguments, with one more for each argument. */
-export const MAX_ARGUMENT_UNITS: int = 16_384;
 /** A deadline that never comes. */
 export const NEVER: int = 0x1f_ffff_ffff_ffff;
 
@@ -27,12 +21,19 @@ export const TIME_SLICE_US: int = 10_000;
 export const MAX_MERGE_US: int = 2000;
 /** An implicit transaction commits at its next safepoint once it has printed this much. */
 export const IMPLICIT_OUTPUT_BYTES: int = 0x1_0000;
-/** The report of an error that undoes a transaction is cut at this length. */
-export const REPORT_BYTES: int = 0x1_0000;
 /** Frames that the heap may not take, since page tables and stacks cannot wait for memory. */
-export const RESERVED_FRAMES: int = 2048;
-/** A node takes the heap's address space for its allocations in pools of at least this size. */
-export const POOL_BYTES: int = 0x10_0000;
+export const RESERVED_FRAMES: int = 1024;
+/** Pages that the nested levels of one transaction have saved. */
+export const MAX_SAVED_PAGES: int = 32_768;
+
+/** The nursery is collected after this much allocation, or more if much of it survives. */
+export const NURSERY_BYTES: int = 0x20_0000;
+/** A node takes the heap's address space for the objects that it publishes in runs of at least this size. */
+export const POOL_BYTES: int = 0x4_0000;
+/** The heap is collected after this much has been published, or more if much of it is live. */
+export const COLLECTION_BYTES: int = 0x80_0000;
+/** Frames that a program may not take, so that the collector can still run. */
+export const COLLECTOR_FRAMES: int = 1024;
 
 /** An unanswered message is repeated after this long, then after twice as long, up to the cap. */
 export const FIRST_RETRY_US: int = 3000;

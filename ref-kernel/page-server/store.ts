@@ -6,7 +6,9 @@ import { MAX_COMMITS, MAX_LOGGED_WRITE_SETS } from "../limits.js";
 import { NO_FRAME, type Station } from "../machine.js";
 import { framesForBody, type Bodies } from "../net/bodies.js";
 import { BROADCAST, type Message } from "../net/transport.js";
-import { MALFORMED, OUTPUT_ENTRY_BYTES, applyChange, changesOffset, skipChange } from "../protocol/commit-body.js";
+import {
+  MALFORMED, OUTPUT_ENTRY_BYTES, applyChange, changesOffset, isZero, skipChange,
+} from "../protocol/commit-body.js";
 import { Kind, PAGE_WORDS, WORD_BYTES, type Sender } from "../protocol/messages.js";
 import { Action, type Tracer } from "../protocol/tracer.js";
 import type { Console } from "./console.js";
@@ -16,7 +18,7 @@ export class Store {
   /** The log holds the commits after this one. */
   forgotten: int = 0;
 
-  /** NO_FRAME for a page that has never been written. */
+  /** NO_FRAME for a page of zeros. */
   private readonly frames: Int32Array;
   // The log, at the commit number modulo its length.
   private readonly writers = new Uint8Array(MAX_LOGGED_WRITE_SETS);
@@ -67,6 +69,10 @@ export class Store {
       offset = applyChange(this.station, this.bodies, request.body, offset, this.materialize(page));
       this.bodies.setWord(pageList, index * WORD_BYTES, page);
       this.tracer.put(page).putDigest(this.frames[page]);
+      if (isZero(this.station, this.frames[page])) {
+        this.station.releaseFrame(this.frames[page]);
+        this.frames[page] = NO_FRAME;
+      }
     }
     this.sendWriteSet(BROADCAST, this.stored);
     this.print(request);

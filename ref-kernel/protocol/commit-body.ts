@@ -72,3 +72,10 @@ export function applyChange(station: Station, bodies: Bodies, body: int, offset:
     at += length;
   }
 }
+
+export function isZero(station: Station, frame: int): boolean {
+  for (let index: int = frame * PAGE_WORDS; index < (frame + 1) * PAGE_WORDS; index++) {
+    if (station.words[index] !== 0) return false;
+  }
+  return true;
+}

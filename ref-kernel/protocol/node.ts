@@ -12,6 +12,7 @@ import { Wire } from "../net/wire.js";
 import { CatchUp } from "./catch-up.js";
 import type { ClusterConfig } from "./config.js";
 import { Contention } from "./contention.js";
+import { Levels } from "./levels.js";
 import { Kind, isPageList } from "./messages.js";
 import { Paging } from "./paging.js";
 import { Retry } from "./retry.js";
@@ -48,6 +49,7 @@ export class ClusterNode {
   /** A write set has undone the running transaction, and `begin` has not been called since. */
   doomed: boolean = false;
   readonly stats = new NodeStats();
+  readonly levels: Levels;
 
   private readonly transport: Transport;
   private readonly inbox = new Message();
@@ -76,6 +78,7 @@ export class ClusterNode {
     this.paging = new Paging(this.state);
     this.token = new Token(this.state);
     this.transactions = new Transactions(this.state);
+    this.levels = new Levels(this.state, this.transactions);
     this.catchUp = new CatchUp(this.state);
     this.joinRetry = new Retry(machine);
     this.pageRetry = new Retry(machine);
@@ -125,6 +128,7 @@ export class ClusterNode {
       this.contention = contention;
     }
     this.doomed = false;
+    this.levels.clear();
     return this.guardIfStarving() && !this.transactions.guarded ? Progress.Wait : Progress.Done;
   }
 
@@ -145,6 +149,7 @@ export class ClusterNode {
       this.transactions.write(page);
       this.stats.writeFaults++;
     }
+    if (write && !this.levels.noteWrite(page)) return Progress.Full;
     state.pages.map(page);
     return Progress.Done;
   }

@@ -2,23 +2,26 @@
 //
 // Only `install` changes the bytes of a committed frame, and only of a new one. A transaction writes
 // to a draft, a copy made at the first write, and the committed frame stays behind as its shadow.
-// A page is mapped only while it is in the read set, and writable only if it has a draft.
+// A page is mapped only while it is in the read set, and writable only if it has a draft and is dirty,
+// which is to say that it has been written since a nested level last began or was undone.
 import type { int } from "../int.js";
 import { copyBytes, panic } from "../intrinsics.js";
 import { PAGE_BYTES } from "../limits.js";
 import { NO_FRAME, type Machine } from "../machine.js";
+import { isZero } from "./commit-body.js";
 import { PAGE_WORDS } from "./messages.js";
 
 const OWNED: int = 1;
 const READ: int = 2;
 const WRITTEN: int = 4;
 const MAPPED: int = 8;
+const DIRTY: int = 16;
 
 export class PageTable {
   readCount: int = 0;
   writeCount: int = 0;
 
-  /** Shared by all the pages that nobody has written yet. */
+  /** Shared by all the pages that hold only zeros. */
   private readonly zeroFrame: int;
   private readonly flags: Uint8Array;
   private readonly versions: Uint32Array;
@@ -82,7 +85,21 @@ export class PageTable {
 
   map(page: int): void {
     this.flags[page] |= MAPPED;
-    this.machine.map(page, this.visibleFrame(page), this.isWritten(page));
+    this.machine.map(page, this.visibleFrame(page), this.isDirty(page));
+  }
+
+  isDirty(page: int): boolean {
+    return (this.flags[page] & DIRTY) !== 0;
+  }
+
+  markDirty(page: int): void {
+    this.flags[page] |= DIRTY;
+  }
+
+  /** The next write to the page will fault again. */
+  protect(page: int): void {
+    this.flags[page] &= ~DIRTY;
+    this.unmap(page);
   }
 
   markRead(page: int): void {
@@ -117,6 +134,8 @@ export class PageTable {
       this.unmap(page);
       if (!this.isWritten(page)) continue;
       this.replace(page, this.drafts[page]);
+      // This is how the collector gives memory back.
+      if (isZero(this.machine, this.drafts[page])) this.replace(page, this.zeroFrame);
       this.versions[page] = version;
       this.flags[page] |= OWNED;
     }

@@ -29,7 +29,5 @@ export {
   SyntaxErrorObject as SyntaxError,
   TypeErrorObject as TypeError,
 } from "./errors.js";
-export { DateObject as Date, PerformanceObject as performance } from "./clock.js";
-export { OutputStream as PlurixOutputStream, ProcessObject as process } from "./process.js";
 export * as console from "./console/console.js";
 export * as Math from "./math.js";

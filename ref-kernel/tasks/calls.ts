@@ -2,15 +2,16 @@
 // inside its transaction, so any of them may end in a restart and not return.
 import { STACK_LIMIT } from "../address-map.js";
 import type { int } from "../int.js";
-import { framePointer, panic, store64 } from "../intrinsics.js";
-import { STREAM_EXIT, STREAM_STDERR } from "../page-server/console.js";
-import { disableInterrupts, enableInterrupts } from "./interrupts.js";
+import {
+  callAddress, disableInterrupts, enableInterrupts, framePointer, panic, store64, symbolAddress,
+} from "../intrinsics.js";
+import { NURSERY_BYTES } from "../limits.js";
+import { Evacuation } from "../memory/evacuator.js";
+import { STREAM_EXIT } from "../page-server/console.js";
 import type { TaskRecord } from "./records.js";
-import { Request } from "./scheduler.js";
+import { Request } from "./requests.js";
+import { askForSafepoint } from "./scheduler.js";
 import type { Scheduler } from "./scheduler.js";
-
-export const EXIT_SUCCESS: int = 0;
-export const EXIT_FAILURE: int = 1;
 
 let installed: Scheduler | undefined;
 
@@ -35,10 +36,18 @@ export function leave(request: Request): never {
   return panic("a task went on past its end");
 }
 
-export function enterExplicit(): void {
-  disableInterrupts();
-  scheduler().enterExplicit();
-  enableInterrupts();
+/** Objects move. The call is by address so that it is never inlined: every caller then has a frame with a stack map. */
+export function evacuate(mode: Evacuation): void {
+  callAddress(symbolAddress("tasks/entries.runEvacuator"), mode, 0);
+}
+
+export function publish(): void {
+  if (scheduler().nursery.usedBytes > 0) evacuate(Evacuation.Publish);
+}
+
+export function commit(request: Request): void {
+  publish();
+  call(request);
 }
 
 export function startAtCommit(record: TaskRecord): void {
@@ -47,12 +56,26 @@ export function startAtCommit(record: TaskRecord): void {
   enableInterrupts();
 }
 
+/** An allocation has reached the nursery's limit. Nothing may move until the next safepoint. */
+export function refill(bytes: int): void {
+  if (!scheduler().nursery.overrun(bytes)) leave(Request.Full);
+  askForSafepoint();
+}
+
 /** Program code has reached a safepoint with its stack pointer below STACK_LIMIT. */
 export function safepoint(): void {
-  const limit: int = scheduler().current.stack.limit;
+  const self: Scheduler = scheduler();
+  const limit: int = self.current.stack.limit;
   if (framePointer() < limit) throw new RangeError("Maximum call stack size exceeded");
   store64(STACK_LIMIT, limit);
-  if (!scheduler().explicit) call(Request.Commit);
+  const mayCommit: boolean = self.depth === 0;
+  if (self.nursery.full && !(mayCommit && self.commitDue)) {
+    evacuate(Evacuation.Collect);
+    call(Request.Flip);
+    // What survives in bulk is better published than copied again.
+    if (self.nursery.usedBytes > 4 * NURSERY_BYTES) self.commitDue = true;
+  }
+  if (mayCommit && self.commitDue) commit(Request.Commit);
 }
 
 export function print(stream: int, text: string): void {
@@ -60,10 +83,10 @@ export function print(stream: int, text: string): void {
     index = scheduler().text.encode(text, index);
     emit(stream);
   }
+  if (scheduler().current.cramped && scheduler().depth === 0) commit(Request.Commit);
 }
 
-/** Adds the scheduler's text buffer to the transaction's output. */
-export function emit(stream: int): void {
+function emit(stream: int): void {
   scheduler().stream = stream;
   call(Request.Emit);
 }
@@ -72,17 +95,6 @@ export function emit(stream: int): void {
 export function exit(status: int): never {
   scheduler().text.holdByte(status);
   emit(STREAM_EXIT);
+  publish();
   return leave(Request.CommitAndEnd);
-}
-
-/** Ends the program. What came before the error takes effect, unless it is inside `transaction`. */
-export function uncaught(report: string): never {
-  if (scheduler().explicit) {
-    if (scheduler().merged) leave(Request.Split);
-    scheduler().text.encode(report, 0);
-    leave(Request.Fail);
-  }
-  print(STREAM_STDERR, report);
-  print(STREAM_STDERR, "\n");
-  return exit(EXIT_FAILURE);
 }

@@ -1,14 +1,11 @@
 // The node-local side of a task. No rollback touches it.
 import type { int } from "../int.js";
-import { panic } from "../intrinsics.js";
+import { load32, panic, store32 } from "../intrinsics.js";
 import { TIME_SLICE_US } from "../limits.js";
 import { Contention } from "../protocol/contention.js";
 import type { ClusterNode } from "../protocol/node.js";
 import type { TaskRecord } from "./records.js";
 import { TaskStack } from "./stack.js";
-
-/** Only the kernel's own transactions wait, and they read no more pages than this. */
-const WATCHED_PAGES: int = 4;
 
 export class Context {
   readonly stack: TaskStack;
@@ -21,14 +18,17 @@ export class Context {
   leaseUs: int = TIME_SLICE_US;
   /** How long an implicit transaction runs. It grows with the cost of ending one. */
   sliceUs: int = TIME_SLICE_US;
-  /** After its lease has run out, the task rests until then. */
+  /** While it sleeps, or after its lease has run out. */
   restsUntilUs: int = 0;
   /** The implicit transaction must commit by itself, and not with the explicit one after it. */
   split: boolean = false;
   /** The task has run out of memory once. It now commits each time that it prints, so no output is lost. */
   cramped: boolean = false;
+  /** The heap has been collected for its sake since its last commit. */
+  relieved: boolean = false;
+  /** Its explicit transaction does not fit, and is to throw instead of running again. */
+  refused: boolean = false;
 
-  private readonly watched: Int32Array = new Int32Array(WATCHED_PAGES);
   private watchedCount: int = 0;
   private watchedAt: int = 0;
 
@@ -40,6 +40,8 @@ export class Context {
   committed(): void {
     this.leaseUs = TIME_SLICE_US;
     this.split = this.cramped;
+    this.relieved = false;
+    this.refused = false;
   }
 
   ended(): void {
@@ -51,15 +53,14 @@ export class Context {
 
   /** Remembers what the running transaction has read. */
   watch(node: ClusterNode): void {
-    if (node.readCount > WATCHED_PAGES) panic("a task waits on too many pages");
     this.watchedCount = node.readCount;
     this.watchedAt = node.applied;
-    for (let i: int = 0; i < this.watchedCount; i++) this.watched[i] = node.readPage(i);
+    for (let i: int = 0; i < this.watchedCount; i++) store32(this.stack.watchList + 4 * i, node.readPage(i));
   }
 
   seesChange(node: ClusterNode): boolean {
     for (let i: int = 0; i < this.watchedCount; i++) {
-      if (node.versionOf(this.watched[i]) > this.watchedAt) return true;
+      if (node.versionOf(load32(this.stack.watchList + 4 * i)) > this.watchedAt) return true;
     }
     return false;
   }

@@ -1,54 +1,91 @@
-// Where a task's stack begins. Each of these is entered with interrupts off, and never returns.
+// What is entered by address. A task's stack begins with one of the first three, with interrupts off.
 import type { int } from "../int.js";
-import { callAddress, panic, symbolAddress } from "../intrinsics.js";
+import { callAddress, enableInterrupts, framePointer, panic, symbolAddress } from "../intrinsics.js";
+import { collection, createMemoryRoots } from "../memory/roots.js";
 import { STREAM_STDERR } from "../page-server/console.js";
-import { call, emit, exit, EXIT_FAILURE, EXIT_SUCCESS, leave, print, scheduler, startAtCommit } from "./calls.js";
-import { enableInterrupts } from "./interrupts.js";
-import { createInbox, hasInbox, inboxOf, TaskRecord } from "./records.js";
+import { describeUncaught } from "../runtime/errors.js";
+import { commit, exit, leave, print, publish, scheduler, startAtCommit } from "./calls.js";
+import { takePartInCollections } from "./collections.js";
+import { createInbox, hasInbox, inboxOf, Outcome, TaskRecord } from "./records.js";
 import type { Inbox } from "./records.js";
-import { Request } from "./scheduler.js";
+import { Request } from "./requests.js";
 
 const FIRST_NODE: int = 1;
+const EXIT_SUCCESS: int = 0;
+const EXIT_FAILURE: int = 1;
 
-/** Each node's first task. It starts the tasks in the node's inbox, and sleeps on that page. */
+/** Each node's first task. It starts the tasks in the node's inbox, and takes part in collections. */
 export function runDispatcher(): never {
   enableInterrupts();
   const nodeId: int = scheduler().nodeId;
   if (nodeId === FIRST_NODE) {
+    createMemoryRoots(scheduler().nodeCount);
     for (let id: int = FIRST_NODE; id <= scheduler().nodeCount; id++) createInbox(id);
     inboxOf(FIRST_NODE).post(new TaskRecord(runTopLevel));
+    commit(Request.Commit);
   }
-  while (!hasInbox(nodeId)) call(Request.CommitAndWait);
+  while (!hasInbox(nodeId)) commit(Request.CommitAndWait);
 
   const inbox: Inbox = inboxOf(nodeId);
-  for (;;) {
-    // A task that ends frees a context and lowers the load, which wakes this one too.
-    while (inbox.empty || scheduler().queues.free.length === 0) call(Request.CommitAndWait);
-    while (scheduler().queues.free.length > 0) {
+  for (let shortages: int = 0; ;) {
+    takePartInCollections();
+    scheduler().queues.holding = shortages !== scheduler().shortages;
+    if (scheduler().queues.holding) {
+      shortages = scheduler().shortages;
+      collection().request(nodeId);
+      collection().urgent = true;
+      commit(Request.Commit);
+      continue;
+    }
+    // A task that ends makes room and lowers the load, which wakes this one too.
+    const idle: boolean = inbox.empty || !scheduler().hasRoomForTask();
+    while (scheduler().hasRoomForTask()) {
       const record: TaskRecord | undefined = inbox.take();
       if (record === undefined) break;
       startAtCommit(record);
     }
-    call(Request.Commit);
+    commit(idle ? Request.CommitAndWait : Request.Commit);
   }
-}
-
-function runTopLevel(): void {
-  callAddress(symbolAddress("program.init"), 0, 0);
 }
 
 export function runTask(): never {
   enableInterrupts();
   const record: TaskRecord | undefined = scheduler().current.record;
   if (record === undefined) return panic("a task has no record");
-  const body: () => unknown = record.body;
-  record.result = body();
-  record.done = true;
-
-  // Commits are serial, so exactly one task finds that it was the last.
   const inbox: Inbox = inboxOf(scheduler().nodeId);
+  const body = record.value as () => unknown;
+  try {
+    record.value = body();
+    record.outcome = Outcome.Returned;
+  } catch (error) {
+    record.value = error;
+    record.outcome = Outcome.Threw;
+    inbox.addFailure(record);
+  }
+  // Commits are serial, so exactly one task finds that it was the last.
   inbox.load--;
-  return inbox.load === 0 && clusterIsIdle() ? exit(EXIT_SUCCESS) : leave(Request.CommitAndEnd);
+  if (inbox.load === 0 && clusterIsIdle()) return endProgram();
+  publish();
+  return leave(Request.CommitAndEnd);
+}
+
+/** Replaces a task that is out of memory where no error can be thrown. */
+export function reportFullHeap(): never {
+  enableInterrupts();
+  print(STREAM_STDERR, "RangeError: out of memory: what is alive does not fit the heap or this node (see --memory)\n");
+  return exit(EXIT_FAILURE);
+}
+
+export function runEvacuator(mode: int): void {
+  if (!scheduler().evacuator.run(mode, framePointer(), scheduler().depth - 1)) leave(Request.Full);
+}
+
+function runTopLevel(): void {
+  try {
+    callAddress(symbolAddress("program.init"), 0, 0);
+  } catch (error) {
+    fail(error);
+  }
 }
 
 function clusterIsIdle(): boolean {
@@ -58,11 +95,16 @@ function clusterIsIdle(): boolean {
   return true;
 }
 
-/** Replaces a task whose transaction was undone by an error. */
-export function reportFailure(): never {
-  enableInterrupts();
-  scheduler().text.copyFrom(scheduler().report);
-  emit(STREAM_STDERR);
-  print(STREAM_STDERR, "\n");
+/** An error that no `join` has passed on is not lost. */
+function endProgram(): never {
+  for (let id: int = FIRST_NODE; id <= scheduler().nodeCount; id++) {
+    const failed: TaskRecord | undefined = inboxOf(id).unseenFailure();
+    if (failed !== undefined) fail(failed.value);
+  }
+  return exit(EXIT_SUCCESS);
+}
+
+function fail(error: unknown): never {
+  print(STREAM_STDERR, `${describeUncaught(error)}\n`);
   return exit(EXIT_FAILURE);
 }

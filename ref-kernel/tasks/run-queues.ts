@@ -1,10 +1,15 @@
-// Which task runs next. Every context but the running one is in exactly one of these queues.
+// Which task runs next. Every context but the running one and a waiting dispatcher is
+// in exactly one of these queues.
 import type { int } from "../int.js";
 import { MAX_TASKS, NEVER } from "../limits.js";
 import type { ClusterNode } from "../protocol/node.js";
 import { Context, ContextQueue } from "./context.js";
 
 export class RunQueues {
+  readonly contexts: Context[] = [];
+  readonly dispatcher: Context;
+  /** Only the dispatcher may run: the heap is being collected. */
+  holding: boolean = false;
   readonly free: ContextQueue = new ContextQueue();
   /** Tasks that start if the running transaction commits. */
   readonly unborn: ContextQueue = new ContextQueue();
@@ -13,22 +18,52 @@ export class RunQueues {
   readonly waiting: ContextQueue = new ContextQueue();
   /** Until `restsUntilUs`. */
   readonly resting: ContextQueue = new ContextQueue();
+  private readonly held: ContextQueue = new ContextQueue();
+  private dispatcherWaits: boolean = false;
   /** The last commit that the waiting tasks were checked against. */
   private checked: int = 0;
 
   constructor(private readonly node: ClusterNode) {
-    for (let slot: int = 0; slot < MAX_TASKS; slot++) this.free.append(new Context(slot));
+    for (let slot: int = 0; slot < MAX_TASKS; slot++) {
+      this.contexts.push(new Context(slot));
+      this.free.append(this.contexts[slot]);
+    }
+    this.dispatcher = this.free.take();
+  }
+
+  /** The next task to run, if any may. */
+  take(): Context | undefined {
+    while (!this.holding && this.held.length > 0) this.ready.append(this.held.take());
+    while (this.ready.length > 0) {
+      const context: Context = this.ready.take();
+      if (!this.holding || context === this.dispatcher) return context;
+      this.held.append(context);
+    }
+    return undefined;
   }
 
   wait(context: Context): void {
-    if (context.seesChange(this.node)) this.ready.append(context);
-    else this.waiting.append(context);
+    if (context === this.dispatcher) {
+      this.dispatcherWaits = true;
+      if (context.seesChange(this.node)) this.rouseDispatcher();
+    } else if (context.seesChange(this.node)) {
+      this.ready.append(context);
+    } else {
+      this.waiting.append(context);
+    }
+  }
+
+  /** It goes first, since other nodes may be waiting for it. */
+  rouseDispatcher(): void {
+    if (this.dispatcherWaits) this.ready.prepend(this.dispatcher);
+    this.dispatcherWaits = false;
   }
 
   /** Readies every task that can go on. Returns when the first of those still resting can. */
   wake(nowUs: int): int {
     if (this.checked !== this.node.applied) {
       this.checked = this.node.applied;
+      if (this.dispatcherWaits) this.wait(this.dispatcher);
       for (let left: int = this.waiting.length; left > 0; left--) this.wait(this.waiting.take());
     }
     let nextUs: int = NEVER;

@@ -2,19 +2,20 @@
 // which the context switch pushes, so that copy is the whole of the task's node-local state:
 // restoring it is a restart.
 //
-//   bottom ... top: the stack, growing down | top ...: the copy | unmapped up to the next slot
+//   bottom ... top: the stack, growing down | top ...: the copy | the watched pages | unmapped
 import { STACKS_BASE } from "../address-map.js";
 import type { int } from "../int.js";
 import { load64, store64 } from "../intrinsics.js";
-import { MAX_TASKS, PAGE_BYTES, STACK_RESERVE_BYTES, TASK_STACK_BYTES } from "../limits.js";
+import { HEAP_PAGE_COUNT, MAX_TASKS, PAGE_BYTES, STACK_RESERVE_BYTES, TASK_STACK_BYTES } from "../limits.js";
 import type { Platform } from "./platform.js";
 
-const SLOT_BYTES: int = 0x80_0000;
+const SLOT_BYTES: int = 0x100_0000;
+const WATCH_BYTES: int = 4 * HEAP_PAGE_COUNT;
 
 /** Whether a fault at `address` asks for a new stack page. */
 export function isStackAddress(address: int): boolean {
   if (address < STACKS_BASE || address >= STACKS_BASE + MAX_TASKS * SLOT_BYTES) return false;
-  return (address - STACKS_BASE) % SLOT_BYTES < 2 * TASK_STACK_BYTES;
+  return (address - STACKS_BASE) % SLOT_BYTES < 2 * TASK_STACK_BYTES + WATCH_BYTES;
 }
 
 export class TaskStack {
@@ -47,9 +48,15 @@ export class TaskStack {
     copyWords(this.pointer, this.top, this.top - this.pointer);
   }
 
+  /** Room for a 32-bit word for each page of the heap. */
+  get watchList(): int {
+    return this.top + TASK_STACK_BYTES;
+  }
+
   release(platform: Platform): void {
     for (let page: int = this.top - PAGE_BYTES; platform.releaseLocalPage(page); page -= PAGE_BYTES) continue;
     for (let page: int = this.top; platform.releaseLocalPage(page); page += PAGE_BYTES) continue;
+    for (let page: int = this.watchList; platform.releaseLocalPage(page); page += PAGE_BYTES) continue;
   }
 }
 

@@ -1,6 +1,5 @@
 // Resident UTF-8 text. The protocol cannot read a string where it lies, since that may fault.
 import type { int } from "../int.js";
-import { copyBytes } from "../intrinsics.js";
 
 const MAX_CHARACTER_BYTES: int = 4;
 const REPLACEMENT_CHARACTER: int = 0xfffd;
@@ -36,11 +35,6 @@ export class TextBuffer {
   holdByte(byte: int): void {
     this.bytes[0] = byte;
     this.length = 1;
-  }
-
-  copyFrom(other: TextBuffer): void {
-    this.length = other.length;
-    copyBytes(this.bytes, 0, other.bytes, 0, other.length);
   }
 
   /** RFC 3629, section 3. */

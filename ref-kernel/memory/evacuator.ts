@@ -1,0 +1,171 @@
+// Moves the nursery's survivors. Their roots are the running task's stack, and the pages that have
+// been written since the nursery was last empty: the MMU is the write barrier.
+//
+// A moved block leaves its new address in place of its descriptor, and its second word links the
+// blocks whose copies have yet to be scanned. This is task code, so a restart may abandon it anywhere.
+import {
+  HEAP_BASE, HEAP_BYTES_AREA, HEAP_GLOBALS_BASE, HEAP_GLOBALS_END, HEAP_SLOTS_AREA, HEAP_SMALL_AREA, NURSERY_BASE,
+} from "../address-map.js";
+import type { int } from "../int.js";
+import { load64, store64 } from "../intrinsics.js";
+import {
+  DATA_OFFSET, FIRST_REFERENCE, GAINED_OFFSET, Kind, LENGTH_OFFSET, OWNER_OFFSET, SEQUENCE_BYTES, UNDEFINED,
+} from "../layout.js";
+import { PAGE_BYTES } from "../limits.js";
+import type { Levels } from "../protocol/levels.js";
+import type { Descriptor } from "../runtime/heap.js";
+import { moveBytes } from "../runtime/memory.js";
+import {
+  descriptorAt, holdsUnits, nextBlock, roundUp, scanBlock, scanStack, scanValues, sizeOf, UNIT_BYTES, Visitor,
+} from "./blocks.js";
+import { isNewAtLevel } from "./novelty.js";
+import type { Nursery } from "./nursery.js";
+import { allocateShared, NO_ROOM } from "./pools.js";
+
+export enum Evacuation {
+  /** Into the nursery's spare space. */
+  Collect,
+  /** Into the heap. */
+  Publish,
+  /**
+   * For an exception that undoes a level: what the stack reaches of all that the level has made, published or not,
+   * into the spare space. Older objects are about to be restored, so they are not roots.
+   */
+  Rescue,
+}
+
+export class Evacuator extends Visitor {
+  private mode: Evacuation = Evacuation.Collect;
+  private level: int = 0;
+  private unscanned: int = 0;
+  private outOfRoom: boolean = false;
+
+  constructor(private readonly nursery: Nursery, private readonly levels: Levels, private readonly nodeId: int) {
+    super();
+  }
+
+  /** Updates the stack above `frame`. False if the heap has no room, and then the transaction must be undone. */
+  run(mode: Evacuation, frame: int, level: int): boolean {
+    this.mode = mode;
+    this.level = level;
+    this.unscanned = 0;
+    this.outOfRoom = false;
+    this.low = mode === Evacuation.Rescue ? HEAP_SMALL_AREA : this.nursery.base;
+    this.high = this.nursery.base + this.nursery.usedBytes;
+
+    const dirtyCount: int = mode === Evacuation.Rescue ? 0 : this.levels.dirtyCount;
+    scanStack(frame, this);
+    for (let index: int = 0; index < dirtyCount; index++) {
+      this.scanPage(HEAP_BASE + this.levels.dirtyPage(index) * PAGE_BYTES);
+    }
+    while (this.unscanned !== 0) {
+      const copy: int = load64(this.unscanned);
+      this.unscanned = load64(this.unscanned + GAINED_OFFSET);
+      this.scan(copy, descriptorAt(copy));
+    }
+    return !this.outOfRoom;
+  }
+
+  override visit(slot: int, block: int): void {
+    if (this.moves(block)) store64(slot, this.forward(block));
+  }
+
+  private moves(block: int): boolean {
+    if (block < this.low || block >= this.high) return false;
+    return block >= NURSERY_BASE ? block >= this.nursery.base : isNewAtLevel(block, this.level);
+  }
+
+  private scanPage(page: int): void {
+    const globals: boolean = page >= HEAP_GLOBALS_BASE && page < HEAP_GLOBALS_END;
+    if (globals || (page >= HEAP_SLOTS_AREA && page < HEAP_BYTES_AREA)) {
+      scanValues(page, page + PAGE_BYTES, this);
+    } else if (page < HEAP_GLOBALS_BASE || (page >= HEAP_SMALL_AREA && page < HEAP_SLOTS_AREA)) {
+      for (let block: int = nextBlock(page, page); block < page + PAGE_BYTES;) {
+        const descriptor: Descriptor = descriptorAt(block);
+        this.scan(block, descriptor);
+        block = nextBlock(block + sizeOf(block, descriptor), page);
+      }
+    }
+  }
+
+  /** A sequence's `data` points into the last block of its chain of owners, and moves with it. */
+  private scan(block: int, descriptor: Descriptor): void {
+    if (isSequence(descriptor)) {
+      let storage: int = load64(block + OWNER_OFFSET);
+      while (this.moves(storage) && hasOwner(storage)) storage = load64(storage + OWNER_OFFSET);
+      if (this.moves(storage)) {
+        store64(block + DATA_OFFSET, load64(block + DATA_OFFSET) - storage + this.forward(storage));
+      }
+    }
+    scanBlock(block, descriptor, this);
+  }
+
+  private forward(block: int): int {
+    if (isForwarded(block)) return load64(block);
+    const descriptor: Descriptor = descriptorAt(block);
+    const copy: int = this.borrowsUnits(block, descriptor) ? this.flatten(block) : this.copy(block, descriptor);
+    if (copy === NO_ROOM) {
+      this.outOfRoom = true;
+      return block;
+    }
+    store64(block, copy);
+    store64(block + GAINED_OFFSET, this.unscanned);
+    this.unscanned = block;
+    return copy;
+  }
+
+  private copy(block: int, descriptor: Descriptor): int {
+    const size: int = sizeOf(block, descriptor);
+    const inline: boolean = holdsUnits(block, descriptor);
+    const copy: int = this.allocate(size, !inline && descriptor.kind !== Kind.Bytes);
+    if (copy === NO_ROOM) return NO_ROOM;
+    // The pages of a large block that were never touched stay untouched.
+    for (let from: int = block; from < block + size;) {
+      const end: int = size <= PAGE_BYTES ? block + size : Math.min(roundUp(from + 1, PAGE_BYTES), block + size);
+      if (from === block || from < NURSERY_BASE || this.nursery.isMapped(from)) {
+        moveBytes(copy + from - block, from, end - from);
+      }
+      from = end;
+    }
+    if (inline) store64(copy + DATA_OFFSET, copy + descriptor.bytes);
+    return copy;
+  }
+
+  /** A new string may have been appended in place to an old one, whose storage is about to be restored. */
+  private borrowsUnits(block: int, descriptor: Descriptor): boolean {
+    if (this.mode !== Evacuation.Rescue || descriptor.kind !== Kind.String) return false;
+    const owner: int = load64(block + OWNER_OFFSET);
+    return owner >= HEAP_SMALL_AREA && !this.moves(owner);
+  }
+
+  private flatten(block: int): int {
+    const bytes: int = load64(block + LENGTH_OFFSET) * UNIT_BYTES;
+    const copy: int = this.allocate(SEQUENCE_BYTES + roundUp(bytes, 8), false);
+    moveBytes(copy, block, DATA_OFFSET);
+    store64(copy + DATA_OFFSET, copy + SEQUENCE_BYTES);
+    store64(copy + OWNER_OFFSET, UNDEFINED);
+    moveBytes(copy + SEQUENCE_BYTES, load64(block + DATA_OFFSET), bytes);
+    return copy;
+  }
+
+  private allocate(size: int, holdsReferences: boolean): int {
+    if (this.mode === Evacuation.Publish) return allocateShared(this.nodeId, size, holdsReferences);
+    const copy: int = this.nursery.spareTop;
+    this.nursery.spareTop = copy + size;
+    return copy;
+  }
+}
+
+/** Descriptors lie below the mutable heap, and copies in it or above. */
+function isForwarded(block: int): boolean {
+  return load64(block) >= HEAP_BASE;
+}
+
+function isSequence(descriptor: Descriptor): boolean {
+  return descriptor.kind >= Kind.String && descriptor.kind <= Kind.DataView;
+}
+
+function hasOwner(block: int): boolean {
+  const descriptor: Descriptor = descriptorAt(isForwarded(block) ? load64(block) : block);
+  return isSequence(descriptor) && load64(block + OWNER_OFFSET) >= FIRST_REFERENCE;
+}

@@ -1,0 +1,71 @@
+// Physical memory. A frame's number is its physical address divided by the page size. Frames above
+// `untouched` have never been handed out; released ones form a list through their first word.
+import { PHYSICAL_BASE } from "../address-map.js";
+import type { int } from "../int.js";
+import { divide, load64, panic, store64 } from "../intrinsics.js";
+import { PAGE_BYTES } from "../limits.js";
+import { NO_FRAME } from "../machine.js";
+
+export function frameAddress(frame: int): int {
+  return PHYSICAL_BASE + frame * PAGE_BYTES;
+}
+
+export function pagesFor(bytes: int): int {
+  return divide(bytes + PAGE_BYTES - 1, PAGE_BYTES);
+}
+
+export class Frames {
+  private untouched: int;
+  private readonly end: int;
+  private released: int = NO_FRAME;
+  freeCount: int;
+
+  constructor(startAddress: int, endAddress: int) {
+    this.untouched = pagesFor(startAddress);
+    this.end = divide(endAddress, PAGE_BYTES);
+    this.freeCount = this.end - this.untouched;
+  }
+
+  /** A frame with arbitrary contents. */
+  allocate(): int {
+    const frame: int = this.released;
+    if (frame === NO_FRAME) return this.takeUntouched(1);
+    this.released = load64(frameAddress(frame));
+    this.freeCount--;
+    return frame;
+  }
+
+  allocateZeroed(): int {
+    return zero(this.allocate(), 1);
+  }
+
+  /** The first of `count` adjacent zeroed frames. For boot time, before memory is fragmented. */
+  allocateRun(count: int): int {
+    return zero(this.takeUntouched(count), count);
+  }
+
+  release(frame: int): void {
+    store64(frameAddress(frame), this.released);
+    this.released = frame;
+    this.freeCount++;
+  }
+
+  private takeUntouched(count: int): int {
+    const first: int = this.untouched;
+    if (first + count > this.end) panic("the node is out of memory");
+    this.untouched += count;
+    this.freeCount -= count;
+    return first;
+  }
+}
+
+function zero(first: int, count: int): int {
+  const end: int = frameAddress(first + count);
+  for (let at: int = frameAddress(first); at < end; at += 32) {
+    store64(at, 0);
+    store64(at + 8, 0);
+    store64(at + 16, 0);
+    store64(at + 24, 0);
+  }
+  return first;
+}

@@ -1,0 +1,40 @@
+// Why a task has switched to the scheduler.
+
+export enum Request {
+  // The task goes on, in the same transaction.
+  /** Add the scheduler's `text` to the output. */
+  Emit,
+  /** The nursery's survivors have been copied to its spare space. */
+  Flip,
+  /** The nursery has been published: open a nested level. */
+  OpenLevel,
+  KeepLevel,
+  UndoLevel,
+
+  /** Undo the transaction but for the stack and the nursery, and go on in a new one. */
+  RollBack,
+
+  // The nursery has been published: commit.
+  Commit,
+  /** Then sleep until something that the transaction read changes. */
+  CommitAndWait,
+  /** Then sleep until the context's `restsUntilUs`. */
+  CommitAndRest,
+  CommitAndEnd,
+
+  // The transaction is undone, and the task starts again from its last commit.
+  /** It collided. */
+  Restart,
+  /** Once something that it read has changed. */
+  Retry,
+  /** This time committing the implicit transaction before the explicit one. */
+  Split,
+  /** An explicit transaction has used up its lease while others wait. */
+  Preempt,
+  /** It does not fit in memory. */
+  Full,
+}
+
+export function commits(request: Request): boolean {
+  return request >= Request.Commit && request <= Request.CommitAndEnd;
+}
