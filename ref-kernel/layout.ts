@@ -28,7 +28,7 @@ export const ITERATOR_NAME = "\uffffSymbol.iterator";
 // Every block starts with the same header. Its fields follow, one slot each, the parent class's first.
 
 export const DESCRIPTOR_OFFSET: int = 0;
-/** EMPTY, or the table of the properties that the object has gained since it was made. */
+/** EMPTY, the identity hash, or the table of the properties that the object has gained, which then has the hash. */
 export const GAINED_OFFSET: int = 8;
 export const HEADER_BYTES: int = 16;
 
@@ -72,6 +72,10 @@ export enum Kind {
   Float64Array,
   ArrayBuffer,
   DataView,
+  Map,
+  Set,
+  /** A WeakMap or a WeakSet. */
+  Weak,
   /** Lends its methods to numbers or to booleans, and has no instances. */
   Primitive,
   /** Followed by `capacity` slots. */

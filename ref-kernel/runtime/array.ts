@@ -1,7 +1,17 @@
 // `Array`: a list of slots that can grow, and can have holes.
 import type { int } from "../int.js";
-import { Kind, SLOT_BYTES } from "../layout.js";
-import { clampedIndex, isNullish, relativeIndex, toCallback, toInteger, toNumber, toText } from "./conversions.js";
+import { descriptorFor, framePointer } from "../intrinsics.js";
+import { HEADER_BYTES, Kind, SLOT_BYTES } from "../layout.js";
+import {
+  type Callback,
+  clampedIndex,
+  isNullish,
+  kindOf,
+  relativeIndex,
+  toCallback,
+  toInteger,
+  toNumber,
+} from "./conversions.js";
 import {
   clearSlots,
   hasElement,
@@ -11,10 +21,13 @@ import {
   resize,
   writeElement,
 } from "./elements.js";
-import { checkNesting, List } from "./list.js";
+import { descriptorOf } from "./heap.js";
+import { isIterable } from "./iteration.js";
+import { forEachItem } from "./iterators.js";
+import { List } from "./list.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
-import { getElement, getProperty, NO_CACHE } from "./properties.js";
-import { charactersOf } from "./string.js";
+import { gainedBy, getElement, getProperty, NO_CACHE } from "./properties.js";
+import { checkRecursion } from "./recursion.js";
 
 function arrayOfHoles(length: int): ArrayObject {
   const array = new ArrayObject();
@@ -54,13 +67,43 @@ function appendAll(target: ArrayObject, source: ArrayObject): void {
   moveElements(target, start, source, 0, source.length);
 }
 
-function appendFlat(target: ArrayObject, source: ArrayObject, levels: int, depth: int): void {
-  checkNesting(depth);
+function appendFlat(target: ArrayObject, source: ArrayObject, levels: int, outermost: int): void {
+  checkRecursion(outermost);
   for (let i: int = 0; i < source.length; i++) {
     const element = readElement(source, i);
-    if (depth < levels && element instanceof ArrayObject) appendFlat(target, element, levels, depth + 1);
+    if (levels > 0 && element instanceof ArrayObject) appendFlat(target, element, levels - 1, outermost);
     else if (hasElement(source, i)) target.push1(element);
   }
+}
+
+function arrayOfIterable(source: unknown, transform: Callback | undefined): ArrayObject {
+  const result = new ArrayObject();
+  forEachItem(source, (item: unknown): unknown => {
+    return result.push1(transform === undefined ? item : transform(item, result.length));
+  });
+  return result;
+}
+
+function arrayOfElements(source: ArrayObject): ArrayObject {
+  const result = arrayOfHoles(source.length);
+  for (let i: int = 0; i < source.length; i++) writeElement(result, i, readElement(source, i));
+  return result;
+}
+
+/** True of the usual `{ length: n }`, whose indices need not be looked up. */
+function hasOnlyOneField(source: unknown): boolean {
+  if (kindOf(source) !== Kind.Object || gainedBy(source) !== undefined) return false;
+  const descriptor = descriptorOf(source);
+  return descriptor.bytes === HEADER_BYTES + SLOT_BYTES && descriptor.members.length === 1;
+}
+
+function arrayOfIndices(source: unknown, transform: Callback | undefined): ArrayObject {
+  const result = arrayOfHoles(lengthOf(source));
+  for (let i: int = 0; i < result.length; i++) {
+    const item = hasOnlyOneField(source) ? undefined : getElement(source, i);
+    writeElement(result, i, transform === undefined ? item : transform(item, i));
+  }
+  return result;
 }
 
 function arrayOfArguments(items: unknown[]): unknown[] {
@@ -86,19 +129,12 @@ export class ArrayObject extends List {
     return value instanceof ArrayObject;
   }
 
-  static from(source: unknown, mapper?: unknown): unknown[] {
-    if (isNullish(source)) throw new TypeError(`${toText(source)} is not iterable`);
-    const transform = mapper === undefined ? undefined : toCallback(mapper);
-    const items: unknown = typeof source === "string" ? charactersOf(source) : source;
-    const result = arrayOfHoles(lengthOf(items));
-    // An array is iterated, so its length counts as it is at each step.
-    let i: int = 0;
-    for (; i < (items instanceof List ? items.length : result.length); i++) {
-      const item = getElement(items, i);
-      writeElement(result, i, transform === undefined ? item : transform(item, i));
-    }
-    resize(result, i);
-    return result as unknown as unknown[];
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): ArrayObject {
+    const transform = mapper === undefined ? undefined : toCallback(mapper, receiver);
+    if (isNullish(source)) throw new TypeError(`${source === null ? "object null" : "undefined"} is not iterable`);
+    const isPlainArray = source instanceof ArrayObject && descriptorOf(source) === descriptorFor(ArrayObject);
+    if (isPlainArray && transform === undefined) return arrayOfElements(source as ArrayObject);
+    return isIterable(source) ? arrayOfIterable(source, transform) : arrayOfIndices(source, transform);
   }
 
   push(...items: unknown[]): number {
@@ -161,18 +197,18 @@ export class ArrayObject extends List {
 
   flat(levels: unknown): ArrayObject {
     const result = new ArrayObject();
-    appendFlat(result, this, levels === undefined ? 1 : toInteger(levels), 0);
+    appendFlat(result, this, levels === undefined ? 1 : toInteger(levels), framePointer());
     return result;
   }
 
-  flatMap(mapper: unknown): ArrayObject {
-    const transform = toCallback(mapper);
+  flatMap(mapper: unknown, receiver: unknown): ArrayObject {
+    const transform = toCallback(mapper, receiver);
     const length: int = this.length;
     const result = new ArrayObject();
     for (let i: int = 0; i < length; i++) {
       if (!hasElement(this, i)) continue;
       const mapped = transform(readElement(this, i), i, this);
-      if (mapped instanceof ArrayObject) appendFlat(result, mapped, 0, 0);
+      if (mapped instanceof ArrayObject) appendFlat(result, mapped, 0, framePointer());
       else result.push1(mapped);
     }
     return result;

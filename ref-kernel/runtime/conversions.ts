@@ -100,7 +100,13 @@ export function relativeIndex(value: unknown, length: int, fallback: int): int {
 
 export type Callback = (first: unknown, second: unknown, third?: unknown, fourth?: unknown) => unknown;
 
-export function toCallback(value: unknown): Callback {
-  if (kindOf(value) === Kind.Function) return value as Callback;
-  throw new TypeError(`${isPrimitive(value) ? toText(value) : "object"} is not a function`);
+/** With a `receiver`, a function that calls `value` on it. */
+export function toCallback(value: unknown, receiver?: unknown): Callback {
+  if (kindOf(value) !== Kind.Function) throw new TypeError(`${describeValue(value)} is not a function`);
+  if (receiver === undefined) return value as Callback;
+  return (item: unknown, key: unknown, whole: unknown): unknown => callMethod(value, receiver, item, key, whole);
+}
+
+function describeValue(value: unknown): string {
+  return isPrimitive(value) ? toText(value) : "#<Object>";
 }

@@ -30,4 +30,11 @@ export {
   TypeErrorObject as TypeError,
 } from "./errors.js";
 export * as console from "./console/console.js";
+export {
+  MapObject as Map,
+  SetObject as Set,
+  WeakMapObject as WeakMap,
+  WeakSetObject as WeakSet,
+} from "./collections/collections.js";
+export * as JSON from "./json/json.js";
 export * as Math from "./math.js";

@@ -1,22 +1,28 @@
 // The methods that arrays and typed arrays share. Every method here is one that programs may call.
 import type { int } from "../int.js";
+import { framePointer } from "../intrinsics.js";
 import { Kind } from "../layout.js";
 import { newArray } from "./array.js";
-import { isNullish, kindOf, relativeIndex, toBoolean, toCallback, toInteger, toNumber, toText } from "./conversions.js";
+import {
+  type Callback,
+  isNullish,
+  kindOf,
+  relativeIndex,
+  toBoolean,
+  toCallback,
+  toInteger,
+  toNumber,
+  toText,
+} from "./conversions.js";
 import { clearSlots, hasElement, moveElements, readElement, writeElement } from "./elements.js";
 import { descriptorOf, Sequence } from "./heap.js";
+import { ListIterator, Part } from "./iterators.js";
 import { hasSignBit } from "./numbers/arithmetic.js";
 import { sameValueZero, strictEquals } from "./operators.js";
+import { checkRecursion } from "./recursion.js";
 import { mergeSort, type Precedes } from "./sort.js";
 import { compareText, NOT_FOUND } from "./text.js";
 import { newTypedArray } from "./typed-array.js";
-
-/** The library has no safepoints to notice the end of the stack, so it bounds its own recursion. */
-const MAX_NESTING: int = 128;
-
-export function checkNesting(depth: int): void {
-  if (depth > MAX_NESTING) throw new RangeError("Maximum call stack size exceeded");
-}
 
 function newListLike(list: List, length: int): List {
   if (kindOf(list) === Kind.Array) return newArray(length) as unknown as List;
@@ -24,15 +30,16 @@ function newListLike(list: List, length: int): List {
 }
 
 /** `open` holds the lists that are being joined further out. One that contains itself is empty there. */
-function joinList(list: List, separator: string, open: List[]): string {
+function joinList(list: List, separator: string, open: List[], outermost: int): string {
   if (open.includes(list)) return "";
-  checkNesting(open.push(list));
+  checkRecursion(outermost);
+  open.push(list);
   const length: int = list.length;
   let text = "";
   for (let i: int = 0; i < length; i++) {
     if (i > 0) text += separator;
     const element = readElement(list, i);
-    if (element instanceof List) text += joinList(element, ",", open);
+    if (element instanceof List) text += joinList(element, ",", open, outermost);
     else if (!isNullish(element)) text += toText(element);
   }
   open.pop();
@@ -40,8 +47,7 @@ function joinList(list: List, separator: string, open: List[]): string {
 }
 
 /** The first element that passes, or its index, going by `step` from one end. */
-function search(list: List, test: unknown, step: int, wantsIndex: boolean): unknown {
-  const passes = toCallback(test);
+function search(list: List, passes: Callback, step: int, wantsIndex: boolean): unknown {
   const length: int = list.length;
   for (let i: int = step > 0 ? 0 : length - 1; i >= 0 && i < length; i += step) {
     const element = readElement(list, i);
@@ -53,8 +59,7 @@ function search(list: List, test: unknown, step: int, wantsIndex: boolean): unkn
   return undefined;
 }
 
-function hasVerdict(list: List, test: unknown, verdict: boolean): boolean {
-  const passes = toCallback(test);
+function hasVerdict(list: List, passes: Callback, verdict: boolean): boolean {
   const length: int = list.length;
   for (let i: int = 0; i < length; i++) {
     if (hasElement(list, i) && toBoolean(passes(readElement(list, i), i, list)) === verdict) return true;
@@ -98,6 +103,22 @@ function orderOf(list: List, comparator: unknown): Precedes {
 }
 
 export class List extends Sequence {
+  [Symbol.iterator](): unknown {
+    return this.values();
+  }
+
+  keys(): unknown {
+    return new ListIterator(this, Part.Key);
+  }
+
+  values(): unknown {
+    return new ListIterator(this, Part.Value);
+  }
+
+  entries(): unknown {
+    return new ListIterator(this, Part.Entry);
+  }
+
   at(position: unknown): unknown {
     const index: int = toInteger(position);
     return readElement(this, index < 0 ? index + this.length : index);
@@ -126,7 +147,7 @@ export class List extends Sequence {
   }
 
   join(separator: unknown): string {
-    return joinList(this, separator === undefined ? "," : toText(separator), []);
+    return joinList(this, separator === undefined ? "," : toText(separator), [], framePointer());
   }
 
   override toString(): string {
@@ -176,16 +197,16 @@ export class List extends Sequence {
     return this;
   }
 
-  forEach(action: unknown): void {
-    const visit = toCallback(action);
+  forEach(action: unknown, receiver: unknown): void {
+    const visit = toCallback(action, receiver);
     const length: int = this.length;
     for (let i: int = 0; i < length; i++) {
       if (hasElement(this, i)) visit(readElement(this, i), i, this);
     }
   }
 
-  map(mapper: unknown): List {
-    const transform = toCallback(mapper);
+  map(mapper: unknown, receiver: unknown): List {
+    const transform = toCallback(mapper, receiver);
     const result = newListLike(this, this.length);
     for (let i: int = 0; i < result.length; i++) {
       if (hasElement(this, i)) writeElement(result, i, transform(readElement(this, i), i, this));
@@ -193,8 +214,8 @@ export class List extends Sequence {
     return result;
   }
 
-  filter(test: unknown): List {
-    const passes = toCallback(test);
+  filter(test: unknown, receiver: unknown): List {
+    const passes = toCallback(test, receiver);
     const length: int = this.length;
     const kept: unknown[] = [];
     for (let i: int = 0; i < length; i++) {
@@ -207,28 +228,28 @@ export class List extends Sequence {
     return result;
   }
 
-  find(test: unknown): unknown {
-    return search(this, test, 1, false);
+  find(test: unknown, receiver: unknown): unknown {
+    return search(this, toCallback(test, receiver), 1, false);
   }
 
-  findIndex(test: unknown): unknown {
-    return search(this, test, 1, true);
+  findIndex(test: unknown, receiver: unknown): unknown {
+    return search(this, toCallback(test, receiver), 1, true);
   }
 
-  findLast(test: unknown): unknown {
-    return search(this, test, -1, false);
+  findLast(test: unknown, receiver: unknown): unknown {
+    return search(this, toCallback(test, receiver), -1, false);
   }
 
-  findLastIndex(test: unknown): unknown {
-    return search(this, test, -1, true);
+  findLastIndex(test: unknown, receiver: unknown): unknown {
+    return search(this, toCallback(test, receiver), -1, true);
   }
 
-  some(test: unknown): boolean {
-    return hasVerdict(this, test, true);
+  some(test: unknown, receiver: unknown): boolean {
+    return hasVerdict(this, toCallback(test, receiver), true);
   }
 
-  every(test: unknown): boolean {
-    return !hasVerdict(this, test, false);
+  every(test: unknown, receiver: unknown): boolean {
+    return !hasVerdict(this, toCallback(test, receiver), false);
   }
 
   reduce(reducer: unknown, ...initial: unknown[]): unknown {

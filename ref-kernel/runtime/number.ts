@@ -2,7 +2,6 @@
 import type { int } from "../int.js";
 import { Kind } from "../layout.js";
 import { toBoolean, toInteger, toNumber, toText } from "./conversions.js";
-import { unsupported } from "./errors.js";
 import { isFiniteNumber, isSafeInteger } from "./numbers/arithmetic.js";
 import { parseLeadingDecimal, parseLeadingInteger } from "./numbers/parse.js";
 import { printExponential, printFixed, printInRadix, printPrecision, SHORTEST } from "./numbers/print.js";
@@ -32,6 +31,11 @@ function numberOf(self: unknown): number {
   throw new TypeError("Number's methods require that 'this' be a Number");
 }
 
+function booleanOf(self: unknown): boolean {
+  if (typeof self === "boolean") return self;
+  throw new TypeError("Boolean's methods require that 'this' be a Boolean");
+}
+
 function argumentBetween(value: unknown, least: int, greatest: int, what: string): int {
   const count: int = toInteger(value);
   if (count < least || count > greatest) throw new RangeError(`${what} must be between ${least} and ${greatest}`);
@@ -48,10 +52,6 @@ export class NumberObject {
   static readonly POSITIVE_INFINITY = Infinity;
   static readonly NEGATIVE_INFINITY = -Infinity;
   static readonly NaN = NaN;
-
-  static create(): never {
-    return unsupported("new Number()");
-  }
 
   static convert(...values: unknown[]): number {
     return values.length === 0 ? 0 : toNumber(values[0]);
@@ -90,6 +90,10 @@ export class NumberObject {
     return printInRadix(numberOf(this), argumentBetween(radix, 2, MAX_RADIX, "toString() radix argument"));
   }
 
+  valueOf(): number {
+    return numberOf(this);
+  }
+
   toFixed(places: unknown): string {
     return printFixed(numberOf(this), argumentBetween(places, 0, MAX_DIGITS, "toFixed() digits argument"));
   }
@@ -110,17 +114,15 @@ export class NumberObject {
 export class BooleanObject {
   static readonly KIND = Kind.Primitive;
 
-  static create(): never {
-    return unsupported("new Boolean()");
-  }
-
   static convert(value: unknown): boolean {
     return toBoolean(value);
   }
 
   toString(): string {
-    const self: unknown = this as unknown;
-    if (typeof self === "boolean") return toText(self);
-    throw new TypeError("Boolean's methods require that 'this' be a Boolean");
+    return toText(booleanOf(this));
+  }
+
+  valueOf(): boolean {
+    return booleanOf(this);
   }
 }

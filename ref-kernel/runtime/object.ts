@@ -5,10 +5,12 @@ import { Kind } from "../layout.js";
 import { isSameWord, kindOf, toText } from "./conversions.js";
 import { isListKind } from "./elements.js";
 import { unsupported } from "./errors.js";
-import { type Descriptor, descriptorOf } from "./heap.js";
-import { checkIsObject, classNameOf, keysOf } from "./keys.js";
+import { type Descriptor } from "./heap.js";
+import { forEachEntry } from "./iterators.js";
+import { checkIsObject, keysOf } from "./keys.js";
 import { isNotANumber, strictEquals } from "./operators.js";
 import { getElement, getProperty, isOwnProperty, NO_CACHE, setElement } from "./properties.js";
+import { tagOf } from "./tags.js";
 
 export class RootObject {
   static readonly KIND = Kind.Primitive;
@@ -30,6 +32,12 @@ export class RootObject {
     return RootObject.keys(object).map((key: string): unknown[] => [key, getElement(object, key)]);
   }
 
+  static fromEntries(entries: unknown): object {
+    const object = {};
+    forEachEntry(entries, (key: unknown, value: unknown): unknown => setElement(object, key, value));
+    return object;
+  }
+
   static assign(target: unknown, ...sources: unknown[]): unknown {
     for (const source of sources) {
       for (const key of keysOf(source)) setElement(target, key, getElement(source, key));
@@ -48,8 +56,8 @@ export class RootObject {
 
   toString(): string {
     const kind: int = kindOf(this);
+    if (tagOf(this) !== "") return `[object ${tagOf(this)}]`;
     if (kind === Kind.Object) return "[object Object]";
-    if (kind === Kind.ArrayBuffer || kind === Kind.DataView) return `[object ${classNameOf(descriptorOf(this))}]`;
     return unsupported(kind === Kind.Function ? "a function as text" : "Object's toString on this value");
   }
 
@@ -64,7 +72,7 @@ export class RootObject {
 
 // What Node has and the library lacks. The compiler refuses these by type, but a cast or a key gets past it.
 const MISSING_FROM_ALL = " constructor __proto__ isPrototypeOf propertyIsEnumerable toLocaleString ";
-const MISSING_FROM_LISTS = " entries keys values toReversed toSorted toSpliced with ";
+const MISSING_FROM_LISTS = " toReversed toSorted toSpliced with ";
 const MISSING_FROM_STRINGS =
   " isWellFormed localeCompare match matchAll normalize search toLocaleLowerCase toLocaleUpperCase toWellFormed ";
 const MISSING_FROM_FUNCTIONS = " apply bind call length prototype ";

@@ -70,7 +70,8 @@ function findMember(descriptor: Descriptor, name: string, preferred: int): Membe
 
 export function gainedBy(object: unknown): PropertyTable | undefined {
   if (isPrimitive(object) || load64(addressOf(object) + GAINED_OFFSET) === EMPTY) return undefined;
-  return loadValue(addressOf(object) + GAINED_OFFSET) as PropertyTable;
+  const word = loadValue(addressOf(object) + GAINED_OFFSET);
+  return typeof word === "number" ? undefined : (word as PropertyTable);
 }
 
 export function isInitialized(object: unknown, field: Member): boolean {
@@ -156,6 +157,8 @@ function gain(object: unknown, name: string, value: unknown): void {
   if (kindOf(object) === Kind.Function) unsupported("adding a property to a function");
   if (textEquals(name, "__proto__")) unsupported(`the property "${name}"`);
   const gained = gainedBy(object) ?? new PropertyTable();
+  const word = loadValue(addressOf(object) + GAINED_OFFSET);
+  if (typeof word === "number") gained.identity = word;
   storeValue(addressOf(object) + GAINED_OFFSET, gained);
   gained.set(name, value, initializedFieldCount(object));
 }

@@ -17,6 +17,8 @@ function hashOf(name: string): int {
 }
 
 export class PropertyTable {
+  /** The object's identity hash, if it has one: this table has taken its place in the header. */
+  identity: unknown = undefined;
   readonly names: string[] = [];
   /** For each name, how many declared fields the object had by then. An heir's fields can come later. */
   readonly fieldsBefore: int[] = [];

@@ -1,51 +1,51 @@
 // `String`. An instance of this class is the primitive itself: there are no wrapper objects.
 import type { int } from "../int.js";
 import { Kind } from "../layout.js";
+import { lengthOf } from "./array.js";
+import { changeCase } from "./characters/characters.js";
 import { clampedIndex, relativeIndex, toInteger, toNumber, toText } from "./conversions.js";
-import { unsupported } from "./errors.js";
 import { Sequence } from "./heap.js";
+import { StringIterator } from "./iterators.js";
+import { checkIsObject } from "./keys.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
+import { getElement } from "./properties.js";
 import { findText, newText, NOT_FOUND, occursAt, repeatText, setUnit, sliceText, textOfUnit, unitAt } from "./text.js";
-import {
-  combineUnits,
-  FIRST_ASTRAL,
-  isSpace,
-  LAST_CODE_POINT,
-  leadSurrogate,
-  lowerCase,
-  trailSurrogate,
-  UNKNOWN,
-  upperCase,
-} from "./unicode.js";
+import { codePointAt, isSpace, LAST_CODE_POINT, textOfCodePoint } from "./unicode.js";
+
+const LAST_ASCII: int = 0x7f;
+const CAPITAL_A: int = 0x41;
+const SMALL_A: int = 0x61;
+const LETTER_COUNT: int = 26;
 
 function textOf(self: StringObject): string {
   return self as unknown as string;
 }
 
-/** `index` must be in range. */
-export function codePointAt(text: string, index: int): int {
-  return combineUnits(unitAt(text, index), index + 1 < text.length ? unitAt(text, index + 1) : 0);
-}
-
-/** What iterating over a string gives. */
-export function charactersOf(text: string): string[] {
-  const characters: string[] = [];
-  for (let start: int = 0; start < text.length; ) {
-    const end: int = start + (codePointAt(text, start) < FIRST_ASTRAL ? 1 : 2);
-    characters.push(sliceText(text, start, end));
-    start = end;
+/** ASCII needs no tables, and text that does not change needs no copy. */
+function withCase(text: string, upper: boolean): string {
+  const from: int = upper ? SMALL_A : CAPITAL_A;
+  const to: int = upper ? CAPITAL_A : SMALL_A;
+  let changes = false;
+  for (let i: int = 0; i < text.length; i++) {
+    const unit: int = unitAt(text, i);
+    if (unit > LAST_ASCII) return changeCase(text, upper);
+    if (unit >= from && unit < from + LETTER_COUNT) changes = true;
   }
-  return characters;
-}
-
-function changeCase(text: string, upper: boolean): string {
+  if (!changes) return text;
   const result = newText(text.length);
   for (let i: int = 0; i < text.length; i++) {
-    const unit: int = upper ? upperCase(unitAt(text, i)) : lowerCase(unitAt(text, i));
-    if (unit === UNKNOWN) unsupported(`changing the case of "${charactersOf(text.slice(i))[0]}"`);
-    setUnit(result, i, unit);
+    const unit: int = unitAt(text, i);
+    setUnit(result, i, unit >= from && unit < from + LETTER_COUNT ? unit - from + to : unit);
   }
   return result;
+}
+
+function inTags(self: StringObject, tag: string, attributes: string): string {
+  return `<${tag}${attributes}>${textOf(self)}</${tag}>`;
+}
+
+function attribute(name: string, value: unknown): string {
+  return ` ${name}="${replaceText(toText(value), '"', "&quot;", true)}"`;
 }
 
 function padding(text: string, length: unknown, filler: unknown): string {
@@ -89,10 +89,6 @@ function replaceText(text: string, pattern: string, replacement: unknown, all: b
 export class StringObject extends Sequence {
   static readonly KIND = Kind.String;
 
-  static create(): never {
-    return unsupported("new String()");
-  }
-
   static convert(...values: unknown[]): string {
     return values.length === 0 ? "" : toText(values[0]);
   }
@@ -118,11 +114,26 @@ export class StringObject extends Sequence {
       if (!isSafeInteger(number) || number < 0 || number > LAST_CODE_POINT) {
         throw new RangeError(`Invalid code point ${toText(value)}`);
       }
-      const code: int = toInteger(number);
-      if (code < FIRST_ASTRAL) text += textOfUnit(code);
-      else text += textOfUnit(leadSurrogate(code)) + textOfUnit(trailSurrogate(code));
+      text += textOfCodePoint(toInteger(number));
     }
     return text;
+  }
+
+  static raw(template: unknown, ...values: unknown[]): string {
+    checkIsObject(template);
+    const parts = getElement(template, "raw");
+    checkIsObject(parts);
+    const count: int = lengthOf(parts);
+    let text = "";
+    for (let i: int = 0; i < count; i++) {
+      text += toText(getElement(parts, i));
+      if (i + 1 < count && i < values.length) text += toText(values[i]);
+    }
+    return text;
+  }
+
+  [Symbol.iterator](): unknown {
+    return new StringIterator(textOf(this));
   }
 
   at(position: unknown): string | undefined {
@@ -255,14 +266,80 @@ export class StringObject extends Sequence {
   }
 
   toLowerCase(): string {
-    return changeCase(textOf(this), false);
+    return withCase(textOf(this), false);
   }
 
   toUpperCase(): string {
-    return changeCase(textOf(this), true);
+    return withCase(textOf(this), true);
   }
 
   override toString(): string {
     return textOf(this);
+  }
+
+  override valueOf(): string {
+    return textOf(this);
+  }
+
+  // What the standard keeps for old web pages, in its Annex B.
+
+  trimLeft(): string {
+    return this.trimStart();
+  }
+
+  trimRight(): string {
+    return this.trimEnd();
+  }
+
+  anchor(value: unknown): string {
+    return inTags(this, "a", attribute("name", value));
+  }
+
+  big(): string {
+    return inTags(this, "big", "");
+  }
+
+  blink(): string {
+    return inTags(this, "blink", "");
+  }
+
+  bold(): string {
+    return inTags(this, "b", "");
+  }
+
+  fixed(): string {
+    return inTags(this, "tt", "");
+  }
+
+  fontcolor(value: unknown): string {
+    return inTags(this, "font", attribute("color", value));
+  }
+
+  fontsize(value: unknown): string {
+    return inTags(this, "font", attribute("size", value));
+  }
+
+  italics(): string {
+    return inTags(this, "i", "");
+  }
+
+  link(value: unknown): string {
+    return inTags(this, "a", attribute("href", value));
+  }
+
+  small(): string {
+    return inTags(this, "small", "");
+  }
+
+  strike(): string {
+    return inTags(this, "strike", "");
+  }
+
+  sub(): string {
+    return inTags(this, "sub", "");
+  }
+
+  sup(): string {
+    return inTags(this, "sup", "");
   }
 }

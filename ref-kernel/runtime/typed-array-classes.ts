@@ -12,8 +12,8 @@ export class Int8ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Int8ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Int8ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Int8ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -29,8 +29,8 @@ export class Uint8ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Uint8ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Uint8ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Uint8ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -46,8 +46,8 @@ export class Uint8ClampedArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Uint8ClampedArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Uint8ClampedArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Uint8ClampedArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -63,8 +63,8 @@ export class Int16ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Int16ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Int16ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Int16ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -80,8 +80,8 @@ export class Uint16ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Uint16ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Uint16ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Uint16ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -97,8 +97,8 @@ export class Int32ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Int32ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Int32ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Int32ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -114,8 +114,8 @@ export class Uint32ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Uint32ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Uint32ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Uint32ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -131,8 +131,8 @@ export class Float32ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Float32ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Float32ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Float32ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {
@@ -148,8 +148,8 @@ export class Float64ArrayObject extends TypedArray {
     return createTypedArray(descriptorFor(Float64ArrayObject), source, offset, length);
   }
 
-  static from(source: unknown, mapper?: unknown): TypedArray {
-    return Float64ArrayObject.create(ArrayObject.from(source, mapper));
+  static from(source: unknown, mapper?: unknown, receiver?: unknown): TypedArray {
+    return Float64ArrayObject.create(ArrayObject.from(source, mapper, receiver));
   }
 
   static of(...items: unknown[]): TypedArray {

@@ -2,10 +2,11 @@
 import type { int } from "../int.js";
 import { divide } from "../intrinsics.js";
 import { ArrayBufferObject, newBuffer } from "./array-buffer.js";
-import { lengthOf } from "./array.js";
+import { ArrayObject, lengthOf } from "./array.js";
 import { isPrimitive, kindOf, relativeIndex, toInteger, toNumber, toText } from "./conversions.js";
 import { addressOfElement, elementBytes, moveElements, storeNumber, writeElement } from "./elements.js";
 import { allocate, type Descriptor, descriptorOf } from "./heap.js";
+import { isIterable } from "./iteration.js";
 import { classNameOf } from "./keys.js";
 import { List } from "./list.js";
 import { repeatBytes } from "./memory.js";
@@ -53,8 +54,9 @@ export function createTypedArray(type: unknown, source: unknown, offset: unknown
   const descriptor = type as Descriptor;
   if (source instanceof ArrayBufferObject) return checkedWindow(descriptor, source, toInteger(offset), length);
   if (isPrimitive(source)) return newTypedArray(descriptor, toInteger(source));
-  const array = newTypedArray(descriptor, lengthOf(source));
-  array.set(source, 0);
+  const items: unknown = source instanceof List || !isIterable(source) ? source : ArrayObject.from(source);
+  const array = newTypedArray(descriptor, lengthOf(items));
+  array.set(items, 0);
   return array;
 }
 

@@ -1,8 +1,7 @@
 // Sets a long list's short entries in columns. The figures here are Node's, since the output must be.
 import type { int } from "../../int.js";
 import { divide } from "../../intrinsics.js";
-import { unsupported } from "../errors.js";
-import { columnsOf, UNKNOWN } from "../unicode.js";
+import { widthOf } from "../characters/characters.js";
 
 export const LINE_WIDTH: int = 80;
 const MAX_COLUMNS: int = 12;
@@ -10,16 +9,6 @@ const MAX_COLUMNS: int = 12;
 const GAP: int = 2;
 /** How much higher than wide a character is taken to be, in aiming for a square block. */
 const ASPECT = 2.5;
-
-function widthOf(entry: string): int {
-  let width: int = 0;
-  for (let i: int = 0; i < entry.length; i++) {
-    const code: int = entry.charCodeAt(i);
-    if (columnsOf(code) === UNKNOWN) unsupported(`aligning ${entry} in a printed array: print it with join()`);
-    if (code >= 0x20) width += columnsOf(code);
-  }
-  return width;
-}
 
 /** For entries of these widths, out of `entryCount` in all. Below 2, they are better left alone. */
 function countColumns(widths: readonly int[], entryCount: int, indent: int): int {

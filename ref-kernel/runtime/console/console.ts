@@ -2,11 +2,11 @@
 import type { int } from "../../int.js";
 import { Kind } from "../../layout.js";
 import { isPrimitive, kindOf, toNumber, toText } from "../conversions.js";
-import { unsupported } from "../errors.js";
+import { CIRCULAR_MESSAGE, stringify } from "../json/stringify.js";
 import { parseFloat, parseInt } from "../number.js";
 import { hasOwnText } from "../object.js";
 import { services } from "../services.js";
-import { inspect } from "./inspect.js";
+import { inspect, inspectFully } from "./inspect.js";
 
 const STANDARD_OUTPUT: int = 1;
 const STANDARD_ERROR: int = 2;
@@ -14,9 +14,16 @@ const DIRECTIVES = "sdifjoOc";
 
 function asText(value: unknown): string {
   if (typeof value === "number") return inspect(value);
-  if (isPrimitive(value) || kindOf(value) === Kind.Function || hasOwnText(value)) return toText(value);
-  if (kindOf(value) !== Kind.Object && kindOf(value) !== Kind.Array) unsupported("%s for this kind of object");
-  return inspect(value, 0);
+  return isPrimitive(value) || kindOf(value) === Kind.Function || hasOwnText(value) ? toText(value) : inspect(value, 0);
+}
+
+function asJson(value: unknown): string {
+  try {
+    return toText(stringify(value, undefined, undefined));
+  } catch (error) {
+    if (error instanceof TypeError && error.message.startsWith(CIRCULAR_MESSAGE)) return "[Circular]";
+    throw error;
+  }
 }
 
 function applyDirective(letter: string, value: unknown): string {
@@ -31,10 +38,12 @@ function applyDirective(letter: string, value: unknown): string {
       return inspect(parseFloat(value));
     case "O":
       return inspect(value);
-    case "c":
-      return "";
+    case "o":
+      return inspectFully(value);
+    case "j":
+      return asJson(value);
     default:
-      return letter === "o" && isPrimitive(value) ? inspect(value) : unsupported(`%${letter} for this value`);
+      return "";
   }
 }
 

@@ -1,65 +1,65 @@
-// Values as the console shows them, which is as Node's `util.inspect` does with its default options.
+// Values as the console shows them, which is as Node's `util.inspect` does. Objects below a fixed depth are only named,
+// which also bounds the recursion.
 import type { int } from "../../int.js";
+import { load8 } from "../../intrinsics.js";
 import { Kind } from "../../layout.js";
-import { isPrimitive, kindOf, toText } from "../conversions.js";
-import { hasElement, isListKind, readElement } from "../elements.js";
+import { Collection, CollectionIterator } from "../collections/collections.js";
+import { isPrimitive, kindOf } from "../conversions.js";
+import { hasElement, isListKind, isTypedKind, readElement } from "../elements.js";
 import { unsupported } from "../errors.js";
-import { descriptorOf, type Sequence } from "../heap.js";
-import { classNameOf, namedKeysOf } from "../keys.js";
+import type { Sequence } from "../heap.js";
+import { isFinished } from "../iteration.js";
+import { Part } from "../iterators.js";
+import { namedKeysOf } from "../keys.js";
 import { getElement } from "../properties.js";
-import { inColumns, LINE_WIDTH } from "./columns.js";
-import { quote, quoteKey } from "./quote.js";
+import { tagOf } from "../tags.js";
+import { inColumns } from "./columns.js";
+import { counted, enclose, INDENT, showPrimitive } from "./layout.js";
+import { describeError, describeFunction, keysOfError, titleOf, unlistedKeysOfError } from "./names.js";
+import { quoteKey } from "./quote.js";
 
 const DEFAULT_DEPTH: int = 2;
-const INDENT: int = 2;
+/** Of `%o`. */
+const FULL_DEPTH: int = 4;
+/** An object is not put on one line if its last object has opened this many levels further in. */
+const MAX_JOINED_LEVELS: int = 3;
 const MAX_ELEMENTS: int = 100;
-const MAX_CHARACTERS: int = 10_000;
 /** A list with more entries than this may be set in columns. */
 const MAX_UNGROUPED: int = 6;
-/** A string no longer than this stays in one piece. */
-const MAX_UNSPLIT: int = 16;
-/** What Node keeps free on a line, beside a string and beside an object's entries. */
-const STRING_MARGIN: int = 4;
-const OBJECT_MARGIN: int = 10;
-
-function counted(count: int, noun: string): string {
-  return count === 1 ? `1 ${noun}` : `${count} ${noun}s`;
-}
-
-function showString(whole: string, indent: int): string {
-  const text = whole.slice(0, MAX_CHARACTERS);
-  const rest = whole.length > text.length ? `... ${counted(whole.length - text.length, "more character")}` : "";
-  if (text.length <= MAX_UNSPLIT || text.length <= LINE_WIDTH - indent - STRING_MARGIN) return quote(text) + rest;
-  const lines: string[] = [];
-  for (let start: int = 0; start < text.length; ) {
-    const newline: int = text.indexOf("\n", start);
-    const end: int = newline < 0 ? text.length : newline + 1;
-    lines.push(quote(text.slice(start, end)));
-    start = end;
-  }
-  return lines.join(` +\n${" ".repeat(indent + INDENT)}`) + rest;
-}
-
-function showPrimitive(value: unknown, indent: int): string {
-  if (typeof value === "string") return showString(value, indent);
-  return Object.is(value, -0) ? "-0" : toText(value);
-}
 
 function openingOf(object: unknown): string {
-  const descriptor = descriptorOf(object);
-  if (descriptor.kind === Kind.Array) return "[";
-  const name = classNameOf(descriptor);
-  if (descriptor.kind !== Kind.Object) return `${name}(${(object as Sequence).length}) [`;
-  return name.length === 0 ? "{" : `${name} {`;
+  const kind: int = kindOf(object);
+  if (kind === Kind.Function || kind === Kind.Error) return "{";
+  if (object instanceof Collection) return `${titleOf(object, `(${object.size})`)} {`;
+  if (object instanceof CollectionIterator) {
+    return `[${tagOf(object.collection)} ${object.part === Part.Entry ? "Entries" : "Iterator"}] {`;
+  }
+  const title = titleOf(object, "");
+  if (!isListKind(kind)) return title === "Object" ? "{" : `${title} {`;
+  return title === "Array" ? "[" : `${titleOf(object, `(${(object as Sequence).length})`)} [`;
 }
 
-function fitsOneLine(entries: readonly string[], taken: int): boolean {
-  let width: int = taken + OBJECT_MARGIN;
-  for (const entry of entries) {
-    if (entry.includes("\n")) return false;
-    width += entry.length + 2;
-  }
-  return width <= LINE_WIDTH;
+/** The keys to show, which for buffers and views start with some of their getters. */
+function shownKeysOf(object: unknown): string[] {
+  const keys = namedKeysOf(object);
+  const kind: int = kindOf(object);
+  if (kind === Kind.ArrayBuffer) keys.unshift("byteLength");
+  if (kind === Kind.DataView) keys.unshift("byteLength", "byteOffset", "buffer");
+  return kind === Kind.Error ? keysOfError(object, keys) : keys;
+}
+
+function hasContents(object: unknown): boolean {
+  if (object instanceof Collection) return object.size > 0;
+  if (isListKind(kindOf(object))) return (object as Sequence).length > 0;
+  return kindOf(object) === Kind.Weak || object instanceof CollectionIterator;
+}
+
+function showBytes(buffer: Sequence): string {
+  const shown: int = Math.min(buffer.length, MAX_ELEMENTS);
+  const parts: string[] = [];
+  for (let i: int = 0; i < shown; i++) parts.push(load8(buffer.data + i).toString(16).padStart(2, "0"));
+  if (buffer.length > shown) parts.push(`... ${counted(buffer.length - shown, "more byte")}`);
+  return `[Uint8Contents]: <${parts.join(" ")}>`;
 }
 
 function startsWithNumbers(list: Sequence, count: int): boolean {
@@ -74,35 +74,79 @@ class Inspector {
   private readonly open: unknown[] = [];
   /** Those that were met again inside themselves. Each is labelled with its place here. */
   private readonly circular: unknown[] = [];
+  /** How many were open when one was last opened. */
+  private lastLevel: int = 0;
 
-  constructor(private readonly depth: int) {}
+  constructor(
+    private readonly depth: int,
+    /** Whether to show the properties that are not enumerable, too. */
+    private readonly showsAll: boolean,
+  ) {}
 
   show(value: unknown): string {
-    if (isPrimitive(value)) return showPrimitive(value, this.open.length * INDENT);
-    const descriptor = descriptorOf(value);
-    if (descriptor.kind === Kind.Function) {
-      return descriptor.name.length === 0 ? "[Function (anonymous)]" : `[Function: ${descriptor.name}]`;
-    }
-    if (descriptor.kind === Kind.Error) unsupported("printing an error with its stack: print its message");
-    const isList = isListKind(descriptor.kind);
-    if (!isList && descriptor.kind !== Kind.Object) unsupported("printing a buffer or a view: print a Uint8Array");
+    if (isPrimitive(value)) return showPrimitive(value, this.indent());
     if (this.open.includes(value)) {
       if (!this.circular.includes(value)) this.circular.push(value);
       return `[Circular *${this.circular.indexOf(value) + 1}]`;
     }
-    const keys = namedKeysOf(value);
-    if (keys.length === 0 && (!isList || (value as Sequence).length === 0)) {
-      return openingOf(value) + (isList ? "]" : "}");
+    const base = this.baseOf(value);
+    const opening = openingOf(value);
+    const keys = shownKeysOf(value);
+    const unlisted = this.unlistedKeysOf(value, keys);
+    if (keys.length + unlisted.length === 0 && !hasContents(value)) {
+      return base !== "" ? base : opening + (opening.endsWith("[") ? "]" : "}");
     }
-    if (this.open.length > this.depth) {
-      return descriptor.name.length === 0 ? "[Object]" : `[${classNameOf(descriptor)}]`;
-    }
+    if (this.open.length > this.depth) return `[${titleOf(value, "")}]`;
 
-    this.open.push(value);
-    const entries: string[] = isList ? this.showElements(value as Sequence) : [];
-    for (const key of keys) entries.push(`${quoteKey(key)}: ${this.show(getElement(value, key))}`);
+    this.lastLevel = this.open.push(value);
+    const entries = this.showContents(value);
+    if (kindOf(value) !== Kind.Error) this.showUnlisted(entries, value, unlisted);
+    for (const key of keys) entries.push(`${quoteKey(key)}: ${this.showProperty(value, key)}`);
+    if (kindOf(value) === Kind.Error) this.showUnlisted(entries, value, unlisted);
+    const mayJoin = this.lastLevel - this.open.length < MAX_JOINED_LEVELS;
     this.open.pop();
-    return this.enclose(value, entries);
+    const lines = this.grouped(value, entries);
+    return enclose(this.labelled(value, base), opening, lines, this.indent(), mayJoin && lines === entries);
+  }
+
+  private indent(): int {
+    return this.open.length * INDENT;
+  }
+
+  private baseOf(object: unknown): string {
+    if (kindOf(object) === Kind.Error) return describeError(object, this.indent());
+    return kindOf(object) === Kind.Function ? describeFunction(object) : "";
+  }
+
+  private unlistedKeysOf(object: unknown, keys: string[]): string[] {
+    const kind: int = kindOf(object);
+    if (!this.showsAll) return kind === Kind.Error ? unlistedKeysOfError(object, keys) : [];
+    if (kind === Kind.Function || kind === Kind.Error || kind === Kind.Weak) {
+      unsupported("%o for a function, an error or a weak collection: use %O");
+    }
+    if (isTypedKind(kind)) return ["BYTES_PER_ELEMENT", "length", "byteLength", "byteOffset", "buffer"];
+    return kind === Kind.Array ? ["length"] : [];
+  }
+
+  private showProperty(object: unknown, key: string): string {
+    return this.show(getElement(object, key));
+  }
+
+  private showUnlisted(entries: string[], object: unknown, keys: string[]): void {
+    for (const key of keys) {
+      const value = getElement(object, key);
+      const shown = key === "buffer" ? `ArrayBuffer { byteLength: ${(value as Sequence).length} }` : this.show(value);
+      entries.push(`[${key}]: ${shown}`);
+    }
+  }
+
+  private showContents(object: unknown): string[] {
+    const kind: int = kindOf(object);
+    if (isListKind(kind)) return this.showElements(object as Sequence);
+    if (object instanceof Collection) return this.showEntries(new CollectionIterator(object, Part.Key), kind === Kind.Map);
+    if (object instanceof CollectionIterator) return this.showEntries(object.copy(), false);
+    if (kind === Kind.ArrayBuffer) return [showBytes(object as Sequence)];
+    return kind === Kind.Weak ? ["<items unknown>"] : [];
   }
 
   private showElements(list: Sequence): string[] {
@@ -118,29 +162,38 @@ class Inspector {
     return entries;
   }
 
-  private enclose(object: unknown, entries: string[]): string {
-    const indent: int = this.open.length * INDENT;
-    const isList = kindOf(object) !== Kind.Object;
-    const closing = isList ? "]" : "}";
-    const place: int = this.circular.indexOf(object);
-    const label = place < 0 ? "" : `<ref *${place + 1}>`;
-    const opening = openingOf(object);
-    const head = place < 0 ? opening : `${label} ${opening}`;
+  private showEntries(cursor: CollectionIterator, withArrows: boolean): string[] {
+    const entries: string[] = [];
+    let more: int = 0;
+    for (let key = cursor.stepToKey(); !isFinished(key); key = cursor.stepToKey()) {
+      const value = cursor.value();
+      if (entries.length === MAX_ELEMENTS) more++;
+      else if (withArrows) entries.push(`${this.show(key)} => ${this.show(value)}`);
+      else if (cursor.part !== Part.Entry) entries.push(this.show(cursor.part === Part.Key ? key : value));
+      else entries.push(enclose("", "[", [this.show(key), this.show(value)], this.indent(), true));
+    }
+    if (more > 0) entries.push(`... ${counted(more, "more item")}`);
+    return entries;
+  }
 
-    let lines = entries;
-    if (isList && entries.length > MAX_UNGROUPED) {
-      const count: int = entries.length > MAX_ELEMENTS ? entries.length - 1 : entries.length;
-      lines = inColumns(entries, count, indent, startsWithNumbers(object as Sequence, entries.length));
-    }
-    if (lines.length === entries.length && fitsOneLine(lines, indent + label.length + opening.length)) {
-      return `${head} ${lines.join(", ")} ${closing}`;
-    }
-    const margin = `\n${" ".repeat(indent)}`;
-    return `${head}${margin}  ${lines.join(`,${margin}  `)}${margin}${closing}`;
+  private grouped(object: unknown, entries: string[]): string[] {
+    if (!isListKind(kindOf(object)) || entries.length <= MAX_UNGROUPED) return entries;
+    const count: int = entries.length > MAX_ELEMENTS ? entries.length - 1 : entries.length;
+    return inColumns(entries, count, this.indent(), startsWithNumbers(object as Sequence, entries.length));
+  }
+
+  private labelled(object: unknown, base: string): string {
+    const place: int = this.circular.indexOf(object);
+    if (place < 0) return base;
+    return base === "" ? `<ref *${place + 1}>` : `<ref *${place + 1}> ${base}`;
   }
 }
 
-/** Objects more than `depth` levels inside `value` are only named, which also bounds the recursion. */
 export function inspect(value: unknown, depth: int = DEFAULT_DEPTH): string {
-  return isPrimitive(value) ? showPrimitive(value, 0) : new Inspector(depth).show(value);
+  return isPrimitive(value) ? showPrimitive(value, 0) : new Inspector(depth, false).show(value);
+}
+
+/** As `%o` shows it. */
+export function inspectFully(value: unknown): string {
+  return new Inspector(FULL_DEPTH, true).show(value);
 }

@@ -46,6 +46,7 @@ export function quote(text: string): string {
 }
 
 export function quoteKey(key: string): string {
+  if (key === "__proto__") return "['__proto__']";
   for (let i: int = 0; i < key.length; i++) {
     const character = key.charAt(i);
     if (!IDENTIFIER_START.includes(character) && (i === 0 || character < "0" || character > "9")) return quote(key);

@@ -4,7 +4,7 @@ import { truncate } from "../../intrinsics.js";
 import { exponentOf, significandOf, startsBinade } from "./arithmetic.js";
 import { Natural } from "./natural.js";
 
-const LOG10_OF_2 = 0.301_029_995_663_981_2;
+export const LOG10_OF_2 = 0.301_029_995_663_981_2;
 
 /** The number `0.d1d2d3... * 10 ** point`, whose digits are taken one by one from `rest / unit`. */
 export class Decimal {

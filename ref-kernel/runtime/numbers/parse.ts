@@ -1,9 +1,11 @@
 // Text as numbers: `Number(text)`, `parseFloat` and `parseInt`, each rounded once, to nearest.
 import type { int } from "../../int.js";
-import { LEAST_EXPONENT, scale, SIGNIFICAND_BITS } from "./arithmetic.js";
+import { LEAST_EXPONENT, scale, SIGNIFICAND_BITS, tenTo } from "./arithmetic.js";
 import { Natural } from "./natural.js";
 
 const DIGIT_ZERO: int = 0x30;
+const MINUS: int = 0x2d;
+const POINT: int = 0x2e;
 const LOWER_A: int = 0x61;
 const LOWER_CASE_BIT: int = 0x20;
 const MAX_RADIX: int = 36;
@@ -16,6 +18,28 @@ const DECIDING_EXPONENT: int = 2400;
 const HUGE_EXPONENT: int = 10_000_000_000;
 /** Node reads an integer in an odd radix in groups of digits, each up to 2^32 / 36. */
 const GROUP_LIMIT: int = 119_304_647;
+/** So many decimal digits make an integer that a double holds exactly. */
+const EXACT_DIGITS: int = 15;
+
+/** The common case, such as "-12.5", in one exact division and with no allocation. NaN for any other text. */
+function parseShortDecimal(text: string): number {
+  if (text.length === 0 || text.length > EXACT_DIGITS) return NaN;
+  const negative = text.charCodeAt(0) === MINUS;
+  let digits: int = 0;
+  let count: int = 0;
+  let point: int = -1;
+  for (let i: int = negative ? 1 : 0; i < text.length; i++) {
+    const code: int = text.charCodeAt(i);
+    if (code >= DIGIT_ZERO && code < DIGIT_ZERO + 10) {
+      digits = digits * 10 + code - DIGIT_ZERO;
+      count++;
+    } else if (code === POINT && point < 0) point = count;
+    else return NaN;
+  }
+  if (count === 0) return NaN;
+  const size: number = digits / tenTo(point < 0 ? 0 : count - point);
+  return negative ? -size : size;
+}
 
 class Scanner {
   position: int = 0;
@@ -174,6 +198,8 @@ function takeLiteral(scanner: Scanner): number {
 }
 
 export function parseNumber(text: string): number {
+  const short: number = parseShortDecimal(text);
+  if (short === short) return short;
   const scanner = new Scanner(text.trim());
   if (scanner.text.length === 0) return 0;
   const value: number = takeLiteral(scanner);
@@ -181,12 +207,17 @@ export function parseNumber(text: string): number {
 }
 
 export function parseLeadingDecimal(text: string): number {
-  return takeDecimal(new Scanner(text.trimStart()));
+  const short: number = parseShortDecimal(text);
+  return short === short ? short : takeDecimal(new Scanner(text.trimStart()));
 }
 
 /** A radix of 0 means 10, or 16 after `0x`. */
 export function parseLeadingInteger(text: string, radix: int): number {
   if (radix < 0 || radix === 1 || radix > MAX_RADIX) return NaN;
+  if (radix === 0 || radix === 10) {
+    const short: number = parseShortDecimal(text);
+    if (Math.abs(short) >= 1) return Math.trunc(short);
+  }
   const scanner = new Scanner(text.trimStart());
   const sign: number = scanner.takeSign();
   if ((radix === 0 || radix === 16) && scanner.takePrefix("xX")) return sign * takeInteger(scanner, 16);

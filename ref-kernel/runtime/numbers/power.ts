@@ -1,123 +1,118 @@
-// The `**` operator. Each bit of the exponent stands for a repeated square or square root of the base,
-// and their product is kept to about 100 bits, so that the result is rounded only once.
+// The `**` operator, as 2 to the power of `exponent * log2(base)`. The standard leaves the last bit open, so to print
+// what Node 20 prints, this rounds where Node does: the method and the coefficients are those of Sun's fdlibm, which V8
+// uses with one change. A quantity that needs more than 53 bits is a `head` of 21 bits and a `tail`.
 import type { int } from "../../int.js";
-import { divide } from "../../intrinsics.js";
-import { exponentOf, hasSignBit, isFiniteNumber, isSafeInteger, scale, significandOf } from "./arithmetic.js";
+import { truncate } from "../../intrinsics.js";
+import { binadeOf, hasSignBit, isFiniteNumber, leadingFraction, scale, shortened } from "./arithmetic.js";
+import { expCorrection, LN2, LOG2_E } from "./exponential.js";
 
-/** 2^27 + 1, which splits a double into halves whose products are exact (Veltkamp). */
-const SPLITTER = 134_217_729;
-/** A factor with a binary exponent beyond this settles that the result is zero or infinite. */
-const HOPELESS_EXPONENT: int = 2200;
-/** After this many square roots, any double is 1 to within 2^-100. */
-const USEFUL_ROOTS: int = 110;
+// The leading fractions of the square roots of 3/2 and of 3, between which a logarithm is taken around 1.5.
+const ROOT_OF_THREE_HALVES: int = 0x3_988e;
+const ROOT_OF_THREE: int = 0xb_b67a;
+const LOG2_OF_THREE_HALVES_HEAD = 0.5849624872207642;
+const LOG2_OF_THREE_HALVES_TAIL = 1.350039202129749e-8;
+/** 2 / (3 ln 2). */
+const SERIES_FACTOR = 0.9617966939259756;
+const SERIES_FACTOR_HEAD = 0.9617967009544373;
+const SERIES_FACTOR_TAIL = -7.028461650952758e-9;
+const LOG2_E_HEAD = 1.4426950216293335;
+const LOG2_E_TAIL = 1.9259629911266175e-8;
+const LN2_HEAD = 0.6931471824645996;
+const LN2_TAIL = -1.904654299957768e-9;
+/** From this exponent on, the result is zero or infinite unless the base is within NEAR_ONE of 1. */
+const HUGE_EXPONENT = 2_147_485_696;
+const NEAR_ONE = 9.5367431640625e-7;
+/** A power of two beyond this is zero or infinite. */
+const OUT_OF_RANGE = 1100;
 
-function upperHalf(value: number): number {
-  const spread: number = value * SPLITTER;
-  return spread - (spread - value);
+/** `2 ** (exponent * (head + tail))`. */
+function raiseTwo(exponent: number, head: number, tail: number): number {
+  const large: number = shortened(exponent) * head;
+  const small: number = (exponent - shortened(exponent)) * head + exponent * tail;
+  const sum: number = small + large;
+  if (Math.abs(sum) > OUT_OF_RANGE) return sum > 0 ? Infinity : 0;
+  const whole: int = Math.abs(shortened(sum)) > 0.5 ? truncate(sum + (sum < 0 ? -0.5 : 0.5)) : 0;
+  const rest: number = large - whole;
+
+  // What remains is `e ** (x + lost)`, for a small x.
+  const restHead: number = shortened(small + rest);
+  const xHead: number = restHead * LN2_HEAD;
+  const xTail: number = (small - (restHead - rest)) * LN2 + restHead * LN2_TAIL;
+  const x: number = xHead + xTail;
+  const lost: number = xTail - (x - xHead);
+  const correction: number = expCorrection(x);
+  // V8's change: fdlibm subtracts the term in `lost` from the quotient, and not from the divisor.
+  const quotient: number = (x * correction) / (correction - 2 - (lost + x * lost));
+  return scale(1 - (quotient - x), whole);
 }
 
-/** What rounding took from `left * right` (Dekker). */
-function productError(left: number, right: number): number {
-  const a: number = upperHalf(left);
-  const b: number = upperHalf(right);
-  return a * b - left * right + a * (right - b) + (left - a) * b + (left - a) * (right - b);
+/** In `3/2 * ln((1 + s) / (1 - s)) = s * (3 + s^2 + ...)`, the terms after those, given s^2. */
+function higherTerms(z: number): number {
+  const last: number = 0.272728123808534 + z * (0.23066074577556175 + z * 0.20697501780033842);
+  return z * z * (0.5999999999999946 + z * (0.4285714285785502 + z * (0.33333332981837743 + z * last)));
 }
 
-/** The positive number `(high + low) * 2 ** exponent`, where `high` is that sum rounded, and near 1. */
-class Wide {
-  high: number = 1;
-  low: number = 0;
+/** For the base `near * 2 ** binade`, where `near` is close to `centre`, which is 1 or 1.5. */
+function powerAround(near: number, centre: number, binade: number, exponent: number): number {
+  const difference: number = near - centre;
+  const inverse: number = 1 / (near + centre);
+  const s: number = difference * inverse;
+  const sHead: number = shortened(s);
+  const sumHead: number = sumHeadOf(near, centre);
+  const sTail: number = inverse * (difference - sHead * sumHead - sHead * (near - (sumHead - centre)));
 
-  constructor(value: number, public exponent: int) {
-    this.assign(value, 0);
-  }
+  const square: number = sHead * sHead;
+  const terms: number = higherTerms(s * s) + sTail * (sHead + s);
+  const seriesHead: number = shortened(3 + square + terms);
+  const seriesTail: number = terms - (seriesHead - 3 - square);
 
-  multiply(other: Wide): void {
-    const cross: number = this.high * other.low + this.low * other.high;
-    this.exponent += other.exponent;
-    this.assign(this.high * other.high, productError(this.high, other.high) + cross);
-  }
+  const large: number = sHead * seriesHead;
+  const small: number = sTail * seriesHead + seriesTail * s;
+  const productHead: number = shortened(large + small);
+  const productTail: number = small - (productHead - large);
 
-  takeRoot(): void {
-    const odd: int = this.exponent & 1;
-    const high: number = scale(this.high, odd);
-    const root: number = Math.sqrt(high);
-    const missing: number = high - root * root - productError(root, root) + scale(this.low, odd);
-    this.exponent = divide(this.exponent - odd, 2);
-    this.assign(root, missing / (2 * root));
-  }
-
-  invert(): void {
-    const inverse: number = 1 / this.high;
-    const missing: number = 1 - inverse * this.high - productError(inverse, this.high) - inverse * this.low;
-    this.exponent = -this.exponent;
-    this.assign(inverse, missing * inverse);
-  }
-
-  private assign(large: number, small: number): void {
-    this.high = large + small;
-    this.low = small - (this.high - large);
-    for (; this.high >= 2; this.exponent++) {
-      this.high /= 2;
-      this.low /= 2;
-    }
-    for (; this.high < 1; this.exponent--) {
-      this.high *= 2;
-      this.low *= 2;
-    }
-  }
+  const centreHead: number = centre === 1 ? 0 : LOG2_OF_THREE_HALVES_HEAD;
+  const centreTail: number = centre === 1 ? 0 : LOG2_OF_THREE_HALVES_TAIL;
+  const logLarge: number = SERIES_FACTOR_HEAD * productHead;
+  const logSmall: number = SERIES_FACTOR_TAIL * productHead + productTail * SERIES_FACTOR + centreTail;
+  const head: number = shortened(logLarge + logSmall + centreHead + binade);
+  return raiseTwo(exponent, head, logSmall - (head - binade - centreHead - logLarge));
 }
 
-function widen(value: number): Wide {
-  return new Wide(scale(significandOf(value), -52), exponentOf(value) + 52);
+/** About `near + centre`, in 21 bits. */
+function sumHeadOf(near: number, centre: number): number {
+  return shortened(shortened(near) + centre);
 }
 
-/** The common case needs no allocation. NaN unless the result is a safe integer. */
-function integerPower(base: number, exponent: number): number {
-  if (!isSafeInteger(base) || !isSafeInteger(exponent) || exponent < 0) return NaN;
-  let result: number = 1;
-  for (let left: number = exponent; left > 0 && isSafeInteger(result); left--) result *= base;
-  return isSafeInteger(result) ? result : NaN;
-}
-
-/** For a finite base above zero other than 1, and a finite exponent. */
-function widePower(base: number, exponent: number): number {
-  const result = new Wide(1, 0);
-  const square = widen(base);
-  for (let whole: number = Math.floor(Math.abs(exponent)); whole > 0; whole = Math.floor(whole / 2)) {
-    if (Math.abs(square.exponent) > HOPELESS_EXPONENT) return extremePower(base, exponent);
-    if (whole % 2 === 1) result.multiply(square);
-    square.multiply(square);
-  }
-  const root = widen(base);
-  let fraction: number = Math.abs(exponent) % 1;
-  for (let roots: int = 0; fraction > 0 && roots < USEFUL_ROOTS; roots++) {
-    root.takeRoot();
-    fraction *= 2;
-    if (fraction < 1) continue;
-    fraction -= 1;
-    result.multiply(root);
-  }
-  if (exponent < 0) result.invert();
-  return scale(result.high, result.exponent);
-}
-
-function extremePower(base: number, exponent: number): number {
-  return base > 1 === exponent > 0 ? Infinity : 0;
+function powerNearOne(base: number, exponent: number): number {
+  const x: number = base - 1;
+  const large: number = LOG2_E_HEAD * x;
+  const small: number = x * LOG2_E_TAIL - x * x * (0.5 - x * (1 / 3 - x * 0.25)) * LOG2_E;
+  const head: number = shortened(large + small);
+  return raiseTwo(exponent, head, small - (head - large));
 }
 
 function powerOfMagnitude(base: number, exponent: number): number {
   if (base === 1) return isFiniteNumber(exponent) ? 1 : NaN;
-  if (base === 0 || base === Infinity || !isFiniteNumber(exponent)) return extremePower(base, exponent);
+  const extreme: number = base > 1 === exponent > 0 ? Infinity : 0;
+  if (base === 0 || base === Infinity || !isFiniteNumber(exponent)) return extreme;
   if (exponent === 0.5) return Math.sqrt(base);
-  if (base === 2 && isSafeInteger(exponent) && Math.abs(exponent) < HOPELESS_EXPONENT) return scale(1, exponent);
-  const exact: number = integerPower(base, exponent);
-  return exact === exact ? exact : widePower(base, exponent);
+  if (Math.abs(exponent) >= HUGE_EXPONENT) return Math.abs(base - 1) > NEAR_ONE ? extreme : powerNearOne(base, exponent);
+  const binade: int = binadeOf(base);
+  const near: number = scale(base, -binade);
+  if (near === 1 && Math.abs(exponent) < OUT_OF_RANGE && truncate(exponent) === exponent) {
+    return scale(1, binade * truncate(exponent));
+  }
+  if (leadingFraction(near) <= ROOT_OF_THREE_HALVES) return powerAround(near, 1, binade, exponent);
+  if (leadingFraction(near) < ROOT_OF_THREE) return powerAround(near, 1.5, binade, exponent);
+  return powerAround(near / 2, 1, binade + 1, exponent);
 }
 
 export function power(base: number, exponent: number): number {
-  if (exponent === 0) return 1;
   if (exponent === 2) return base * base;
+  if (exponent === 0) return 1;
+  if (exponent === 1) return base;
+  if (exponent === -1) return 1 / base;
   if (base !== base || exponent !== exponent) return NaN;
   if (base < 0 && isFiniteNumber(base) && Math.floor(exponent) !== exponent) return NaN;
   const size: number = powerOfMagnitude(Math.abs(base), exponent);

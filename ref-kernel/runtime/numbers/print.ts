@@ -3,6 +3,7 @@ import type { int } from "../../int.js";
 import { divide, truncate } from "../../intrinsics.js";
 import { exponentOf, isFiniteNumber, isSafeInteger, LEAST_EXPONENT, scale } from "./arithmetic.js";
 import { Decimal } from "./digits.js";
+import { printFixedQuickly, printShortestQuickly } from "./quick-print.js";
 
 const DIGITS = "0123456789abcdefghijklmnopqrstuvwxyz";
 /** Beyond these positions of the decimal point, a number is written with an exponent. */
@@ -48,6 +49,8 @@ export function printNumber(value: number): string {
   if (value < 0) return `-${printNumber(-value)}`;
   if (value === Infinity) return "Infinity";
   if (isSafeInteger(value)) return printNatural(truncate(value), 10);
+  const quick = printShortestQuickly(value);
+  if (quick !== undefined) return quick;
   const decimal = new Decimal(value);
   decimal.takeShortest();
   const digits = decimal.digits;
@@ -57,6 +60,8 @@ export function printNumber(value: number): string {
 
 export function printFixed(value: number, places: int): string {
   if (!(Math.abs(value) < FIXED_LIMIT)) return printNumber(value);
+  const quick = printFixedQuickly(Math.abs(value), places);
+  if (quick !== undefined) return signOf(value) + quick;
   if (value === 0) return plain([], 0, places);
   const decimal = new Decimal(Math.abs(value));
   decimal.takeRounded(decimal.point + places);
@@ -87,6 +92,7 @@ export function printPrecision(value: number, count: int): string {
 export function printInRadix(value: number, radix: int): string {
   if (radix === 10 || !isFiniteNumber(value)) return printNumber(value);
   const size: number = Math.abs(value);
+  if (isSafeInteger(size)) return signOf(value) + printNatural(truncate(size), radix);
   const fraction: int[] = [];
   const carry: int = takeFraction(size, radix, fraction);
   const whole = signOf(value) + printWhole(Math.floor(size) + carry, radix);

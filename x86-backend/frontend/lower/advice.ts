@@ -1,17 +1,12 @@
 // What to write instead of a part of the standard library that the runtime lacks.
 
 const ADVICE: ReadonlyMap<string, string> = new Map([
-  ["Map", "use an object with string keys, or an array"],
-  ["Set", "use an object with string keys, or an array"],
-  ["WeakMap", "keep the value in a field of the key"],
-  ["WeakSet", "keep a flag in a field of the object"],
   ["Promise", "use spawn and join"],
   ["RegExp", "use indexOf, slice and a loop"],
   ["BigInt", "use numbers, or an array of digits"],
   ["Symbol", "use a string, or a #private member"],
   ["Proxy", "write a class with accessors"],
   ["Date", "count steps instead of time"],
-  ["JSON", "build or read the text with string operations"],
   ["eval", "write the code as a function"],
   ["Function", "write the code as a function"],
   ["globalThis", "use a module's variable"],

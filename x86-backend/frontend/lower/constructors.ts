@@ -118,7 +118,6 @@ export function lowerNew(cx: Context, node: ts.NewExpression): Value {
       checkArity(cx, create.callee, node);
       return callDirectly(cx, create.callee, cx.undefined, lowerArguments(cx, node));
     }
-    if (info.kind !== Kind.Error) throw new Error(`the kernel's ${info.name} has no static method create`);
   }
   return initializeInstance(cx, info, () => cx.allocate(info.descriptor, info.bytes), node);
 }

@@ -1,0 +1,3 @@
+// `JSON`.
+export { parse } from "./parse.js";
+export { stringify } from "./stringify.js";

@@ -1,0 +1,32 @@
+// `JSON.parse`.
+import type { int } from "../../int.js";
+import { callMethod, framePointer } from "../../intrinsics.js";
+import { Kind } from "../../layout.js";
+import { isPrimitive, kindOf, toText } from "../conversions.js";
+import type { Sequence } from "../heap.js";
+import { keysOf } from "../keys.js";
+import { getElement, setElement } from "../properties.js";
+import { checkRecursion } from "../recursion.js";
+import { Reader } from "./reader.js";
+
+function reviveInside(object: unknown, key: string, reviver: unknown, outermost: int): void {
+  const revived = revive(object, key, reviver, outermost);
+  setElement(object, key, revived);
+}
+
+function revive(holder: unknown, key: string, reviver: unknown, outermost: int): unknown {
+  checkRecursion(outermost);
+  const value = getElement(holder, key);
+  if (kindOf(value) === Kind.Array) {
+    const length: int = (value as Sequence).length;
+    for (let i: int = 0; i < length; i++) reviveInside(value, toText(i), reviver, outermost);
+  } else if (!isPrimitive(value)) {
+    for (const inner of keysOf(value)) reviveInside(value, inner, reviver, outermost);
+  }
+  return callMethod(reviver, holder, key, value);
+}
+
+export function parse(text: unknown, reviver: unknown): unknown {
+  const value = new Reader(toText(text), setElement).read();
+  return kindOf(reviver) === Kind.Function ? revive({ "": value }, "", reviver, framePointer()) : value;
+}

@@ -1,0 +1,25 @@
+// What `Symbol.toStringTag` would be on the library's objects, for `toString` and the console.
+import { Kind } from "../layout.js";
+import { CollectionIterator, WeakMapObject } from "./collections/collections.js";
+import { kindOf } from "./conversions.js";
+import { ListIterator, StringIterator } from "./iterators.js";
+
+/** Empty if the value has none. */
+export function tagOf(value: unknown): string {
+  switch (kindOf(value)) {
+    case Kind.Map:
+      return "Map";
+    case Kind.Set:
+      return "Set";
+    case Kind.Weak:
+      return value instanceof WeakMapObject ? "WeakMap" : "WeakSet";
+    case Kind.ArrayBuffer:
+      return "ArrayBuffer";
+    case Kind.DataView:
+      return "DataView";
+    default:
+      if (value instanceof CollectionIterator) return `${tagOf(value.collection)} Iterator`;
+      if (value instanceof ListIterator) return "Array Iterator";
+      return value instanceof StringIterator ? "String Iterator" : "";
+  }
+}
