@@ -1,5 +1,5 @@
-// All the hand-written machine code: the way into long mode, the interrupt stubs and the context
-// switch. Sections are those of the Intel manual, volume 3.
+// All the hand-written machine code: the way into long mode, the interrupt stubs, their counterparts
+// for a Linux process, and the context switch. Sections are those of the Intel manual, volume 3.
 import {
   ALLOCATION_LIMIT, ALLOCATION_TOP, ENTRY_BOOT_INFORMATION, ENTRY_TIME_STAMP, LOCAL_BASE, PHYSICAL_BASE,
   TASK_STATE_SEGMENT,
@@ -50,6 +50,9 @@ const PRESENT_TASK_STATE = 0x89;
 /** The exceptions for which the processor pushes an error code (table 6-1). */
 const WITH_ERROR_CODE = new Set([8, 10, 11, 12, 13, 14, 17, 21, 29, 30]);
 const SAVED_REGISTERS = REGISTERS.filter((register) => register !== RSP && register !== RBP);
+
+/** The Linux system call that ends a signal handler. */
+const RT_SIGRETURN = 15;
 
 function endOf(part: string): ReturnType<typeof addressOf> {
   return addressOf(part, ENTRY_MEMORY[part]);
@@ -104,17 +107,40 @@ function mapPhysicalMemory(code: Assembler): void {
   code.jumpIf(Flags.AboveOrEqual, next); // Until the address carries past 4 GiB.
 }
 
-function startKernel(code: Assembler): void {
-  code.symbol("boot.longMode");
-  code.mov(32, RAX, DATA_SELECTOR);
-  for (const segment of ["ds", "es", "ss"] as const) code.movToSegment(segment, RAX);
+function startKernel(code: Assembler, start: string): void {
   code.mov(32, RSP, endOf("boot.stack"));
   code.mov(32, RBP, 0);
   code.mov(32, at(ALLOCATION_TOP), addressOf("boot.arena"));
   code.mov(32, at(ALLOCATION_LIMIT), endOf("boot.arena"));
   code.call("kernel.init");
-  code.call("main.start");
+  code.call(start);
   code.plain("ud2");
+}
+
+function startPc(code: Assembler): void {
+  code.symbol("boot.longMode");
+  code.mov(32, RAX, DATA_SELECTOR);
+  for (const segment of ["ds", "es", "ss"] as const) code.movToSegment(segment, RAX);
+  startKernel(code, "main.startPc");
+}
+
+/** Linux has mapped what the ELF headers name, and left the arguments on the stack. */
+function startProcess(code: Assembler): void {
+  code.symbol("boot.processEntry");
+  code.mov(64, at(ENTRY_BOOT_INFORMATION), RSP);
+  startKernel(code, "main.startProcess");
+}
+
+/** Linux saves every register, and calls a handler with the signal's number, its information and its context. */
+function signalStubs(code: Assembler): void {
+  code.symbol("boot.signal");
+  code.mov(64, RDI, RSI);
+  code.mov(64, RSI, RDX);
+  code.mov(32, RBP, 0);
+  code.jmp("main.signal");
+  code.symbol("boot.signalReturn");
+  code.mov(32, RAX, RT_SIGRETURN);
+  code.plain("syscall");
 }
 
 /** Each stub makes the frame that ref-kernel/pc/x86.ts describes. Returns the table of their addresses. */
@@ -173,7 +199,9 @@ export function entryUnit(): Unit {
   const code = new Assembler();
   for (const word of MULTIBOOT_HEADER) code.dword(typeof word === "string" ? addressOf(word) : word);
   enterLongMode(code);
-  startKernel(code);
+  startPc(code);
+  startProcess(code);
+  signalStubs(code);
   switchStacks(code);
   const stubs = interruptStubs(code);
   return createUnit("boot", code.finish(), [stubs, ...segmentTable()]);

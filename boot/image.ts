@@ -1,4 +1,5 @@
-// Links the entry code, the kernel and one program into a bootable image. In physical memory:
+// Links the entry code, the kernel and one program into an image, which a PC can boot and Linux can
+// run. In physical memory:
 //
 //   kernel code | kernel constants | program code | program constants | zeros, not in the file
 //
@@ -16,6 +17,9 @@ import { writeImage } from "./elf.js";
 import { ENTRY_MEMORY, entryUnit } from "./entry.js";
 import { KERNEL_DIRECTORY, kernelUnit } from "./kernel-unit.js";
 
+/** Before a program's own module variables comes the slot of ref-kernel/runtime/process.ts. */
+const PROGRAM_VARIABLES = HEAP_GLOBALS_BASE + SECTION_ALIGNMENT;
+
 export interface ImageOptions {
   /** Another copy of ref-kernel/. */
   readonly kernelDirectory?: string;
@@ -27,17 +31,20 @@ export function buildImage(programFile: string, options: ImageOptions = {}): Uin
   const kernelDirectory = options.kernelDirectory ?? KERNEL_DIRECTORY;
   const kernel = kernelUnit(kernelDirectory, options.cacheDirectory);
   const program = compileProgram(programFile, kernel, kernelDirectory);
-  if (program.sections.variables.size > HEAP_GLOBALS_END - HEAP_GLOBALS_BASE) {
+  if (program.sections.variables.size > HEAP_GLOBALS_END - PROGRAM_VARIABLES) {
     const place = { file: programFile, line: 1, column: 1 };
     throw new CompileError(place, "too many module variables: keep some of them in arrays or objects");
   }
   return linkImage(kernel, program);
 }
 
-function linkImage(kernel: Unit, program: Unit): Uint8Array {
+export function linkImage(kernel: Unit, program: Unit): Uint8Array {
   const entry = entryUnit();
   const resident = [entry, kernel, functionTableUnit([entry, kernel, program])];
-  const symbols: Record<string, number> = {};
+  const symbols: Record<string, number> = {
+    "image.process": HEAP_GLOBALS_BASE,
+    "image.globalsEnd": PROGRAM_VARIABLES + program.sections.variables.size,
+  };
   let next: number = KERNEL_BASE;
   const reserve = (name: string, bytes: number): number => {
     symbols[name] = next;
@@ -55,16 +62,16 @@ function linkImage(kernel: Unit, program: Unit): Uint8Array {
   const caches = place("image.caches", resident, "caches");
   const programCaches = place("image.programCaches", [program], "caches");
   for (const [name, bytes] of Object.entries(ENTRY_MEMORY)) reserve(name, bytes);
-  reserve("image.end", 0);
-  symbols["image.globalsEnd"] = HEAP_GLOBALS_BASE + program.sections.variables.size;
+  const end = reserve("image.end", 0);
+  symbols["image.globalsEnd"] = PROGRAM_VARIABLES + program.sections.variables.size;
 
   const linked = link([
     { units: resident, bases: { code, constants, variables, caches } },
-    { units: [program], bases: { code: HEAP_CODE_BASE, variables: HEAP_GLOBALS_BASE, caches: programCaches } },
+    { units: [program], bases: { code: HEAP_CODE_BASE, variables: PROGRAM_VARIABLES, caches: programCaches } },
   ], symbols);
   const segments = linked.segments.filter(({ bytes }) => bytes.length > 0).map((segment) => {
     const { address } = segment;
     return { ...segment, physicalAddress: address < HEAP_CODE_BASE ? address : programCode + address - HEAP_CODE_BASE };
   });
-  return writeImage(segments, variables, linked.symbols.get("boot.entry") ?? 0);
+  return writeImage(segments, variables, end, linked.symbols.get("boot.processEntry") ?? 0);
 }

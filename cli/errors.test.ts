@@ -43,12 +43,13 @@ test.each([
   ["run ok.ts --faults loss=", 2, /--faults.*from 0 to 1/],
   ["run ok.ts --faults lost=0.1", 2, /--faults.*Expected a list/],
   ["run ok.ts --timeout soon", 2, /--timeout/],
-  ["run ok.ts --machine vax", 2, /--machine.*Expected qemu/],
+  ["run ok.ts --machine vax", 2, /--machine.*qemu, process/],
+  ["run ok.ts --memory 31", 2, /--memory.*from 32 to 3072/],
+  ["boot old.elf --memory 3073", 2, /--memory.*from 32 to 3072/],
+  ["verify ok.ts -o new.elf --memory 1g", 2, /--memory.*whole number/],
   ["build ok.ts", 2, /--output/],
 
   ["run ok.ts --store data", 2, /--store is not supported yet/],
-  ["run ok.ts --machine process", 2, /--machine process is not supported yet/],
-  ["run ok.ts -- one --two", 2, /arguments to a program is not supported yet/],
   ["build ok.ts -o new.img --format disk", 2, /--format disk is not supported yet/],
 
   ["build ok.ts -o ./ok.ts", 2, /cannot write .\/ok.ts: this command already reads/],

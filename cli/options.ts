@@ -2,7 +2,10 @@
 import { InvalidArgumentError, Option } from "commander";
 import type { Command } from "commander";
 import { UsageError } from "../host/errors.js";
-import { DEFAULT_SETTINGS, MAX_NODES, MAX_SEED, MAX_TIMEOUT_SECONDS } from "../host/settings.js";
+import {
+  DEFAULT_SETTINGS, MACHINE_KINDS, MAX_ARGUMENT_UNITS, MAX_MEMORY_MIB, MAX_NODES, MAX_SEED, MAX_TIMEOUT_SECONDS,
+  MIN_MEMORY_MIB,
+} from "../host/settings.js";
 import type { Faults } from "../host/settings.js";
 
 const WHOLE = /^\d+$/;
@@ -26,7 +29,7 @@ function parseFaults(text: string, earlier: Faults): Faults {
   return faults;
 }
 
-export function notSupportedYet(what: string, instead: string): UsageError {
+function notSupportedYet(what: string, instead: string): UsageError {
   return new UsageError(`${what} is not supported yet: ${instead}`);
 }
 
@@ -46,13 +49,14 @@ export function addImageOptions(command: Command): Command {
 }
 
 export function addClusterOptions(command: Command): Command {
-  const { nodes, faults, seed, timeout } = DEFAULT_SETTINGS;
+  const { machine, nodes, memory, faults, seed, timeout } = DEFAULT_SETTINGS;
   const parseSeconds = numberFrom(0, MAX_TIMEOUT_SECONDS, DECIMAL);
   const refuseStore = (): never => {
     throw notSupportedYet("--store", "the heap lasts for one run");
   };
   return command
     .option("--nodes <n>", "how many nodes to boot", numberFrom(1, MAX_NODES, WHOLE), nodes)
+    .option("--memory <MiB>", "each node's memory", numberFrom(MIN_MEMORY_MIB, MAX_MEMORY_MIB, WHOLE), memory)
     .addOption(
       new Option("--faults <list>", "chances for each frame, such as loss=0.1,duplicate=0.05,reorder=0.1")
         .argParser(parseFaults)
@@ -60,8 +64,16 @@ export function addClusterOptions(command: Command): Command {
     )
     .option("--seed <n>", "seeds the faults", numberFrom(0, MAX_SEED, WHOLE), seed)
     .option("--timeout <seconds>", "stop the cluster after this long; 0 for no limit", parseSeconds, timeout)
-    .addOption(oneChoice("--machine <kind>", "what the nodes run on", "qemu", "process"))
+    .addOption(new Option("--machine <kind>", "what the nodes run on").choices(MACHINE_KINDS).default(machine))
     .addOption(new Option("--store <dir>").hideHelp().argParser(refuseStore));
+}
+
+export const PROGRAM_ARGUMENTS = ["[args...]", "after --, what the program finds in process.argv"] as const;
+
+export function checkArguments(args: readonly string[]): readonly string[] {
+  const length = args.reduce((sum, text) => sum + text.length + 1, 0);
+  if (length <= MAX_ARGUMENT_UNITS) return args;
+  throw new UsageError(`the program's arguments have ${length} characters, and the limit is ${MAX_ARGUMENT_UNITS}`);
 }
 
 export function addReportOptions(command: Command): Command {

@@ -1,8 +1,8 @@
-// plurix verify PROGRAM.ts -o FILE
+// plurix verify PROGRAM.ts -o FILE [-- ARGS]
 import { Option } from "commander";
 import type { Command } from "commander";
 import type { VerifyOptions } from "../host/verify/verify.js";
-import { addClusterOptions, addImageOptions } from "./options.js";
+import { addClusterOptions, addImageOptions, checkArguments, PROGRAM_ARGUMENTS } from "./options.js";
 import { progress } from "./progress.js";
 
 export function registerVerify(program: Command): void {
@@ -12,9 +12,11 @@ export function registerVerify(program: Command): void {
   const engine = new Option("--engine <engine>", "the model checker").choices(["auto", "embedded", "tlc"]);
   addClusterOptions(addImageOptions(command))
     .argument("<program>", "a TypeScript file")
+    .argument(...PROGRAM_ARGUMENTS)
     .addOption(engine.default("auto"))
     .option("--no-reuse", "also run the stages that have passed before with the same inputs")
-    .action(async (programFile: string, flags: VerifyOptions & { output: string }) => {
+    .action(async (programFile: string, args: string[], options: VerifyOptions & { output: string }) => {
+      const flags = { ...options, args: checkArguments(args) };
       const { verify } = await import("../host/verify/verify.js");
       const recordFile = await verify(programFile, flags.output, flags, progress);
       progress.clear();

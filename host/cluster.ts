@@ -1,11 +1,13 @@
 // Runs an image on a cluster, and puts what came of it in the user's terms.
+import { release } from "node:os";
 import { runCluster } from "../boot/launcher/cluster.js";
 import type { ClusterOptions, ClusterRun, Ending } from "../boot/launcher/cluster.js";
 import type { NodeStats } from "../boot/launcher/guest.js";
+import { processMachineProblem } from "../boot/launcher/machines.js";
 import { probeQemu } from "../boot/launcher/qemu.js";
 import { mergeTraces } from "../model/trace/merge.js";
 import { EnvironmentError } from "./errors.js";
-import type { ClusterSettings } from "./settings.js";
+import type { ClusterSettings, MachineKind } from "./settings.js";
 
 export type { NodeStats };
 
@@ -28,6 +30,14 @@ export function requireQemu(): string {
   return probe.version;
 }
 
+/** Returns the versions of what the nodes will run on. */
+export function requireMachine(machine: MachineKind): Record<string, string> {
+  if (machine === "qemu") return { qemu: requireQemu() };
+  const problem = processMachineProblem(process);
+  if (problem !== undefined) throw new EnvironmentError(problem);
+  return { linux: release() };
+}
+
 function explain(ending: Exclude<Ending, { kind: "exit" }>, timeout: number): string {
   if (ending.kind === "lost") return ending.reason;
   if (ending.kind === "aborted") return "the run was interrupted";
@@ -48,10 +58,10 @@ function traceOf({ config, traces, ending }: ClusterRun): string | undefined {
   }
 }
 
-/** The caller has made sure of QEMU. */
+/** The caller has made sure of the machine. */
 export async function launch(image: Uint8Array, options: LaunchOptions): Promise<Outcome> {
   const timeoutMs = Math.ceil(options.timeout * 1000);
-  const run = await runCluster(image, { ...options, nodeCount: options.nodes, timeoutMs });
+  const run = await runCluster(image, { ...options, nodeCount: options.nodes, memoryMib: options.memory, timeoutMs });
   const { ending, stats } = run;
   const trace = traceOf(run);
   if (ending.kind === "exit") return { status: ending.status, stats, trace };

@@ -1,7 +1,7 @@
 // The jobs of `plurix run` and `plurix boot`: get an image, run it, and write the reports that were asked for.
 import { isImage } from "../boot/elf.js";
 import { compileImage } from "./build.js";
-import { launch, requireQemu } from "./cluster.js";
+import { launch, requireMachine } from "./cluster.js";
 import type { LaunchOptions, NodeStats } from "./cluster.js";
 import { UsageError } from "./errors.js";
 import { checkOutputs, readInput, writeOutputs } from "./files.js";
@@ -16,6 +16,9 @@ export interface ReportFiles {
 
 export interface RunOptions extends Omit<LaunchOptions, "tracing">, ReportFiles {}
 
+/** What can be checked before there is an image. */
+type Plan = ReportFiles & Pick<LaunchOptions, "machine">;
+
 function formatStats(stats: NodeStats[]): string {
   const nodes = stats.map(({ id, bootUs, commits, aborts, writeFaults, pagesFetched }) => {
     return { id, bootMs: bootUs / 1000, commits, aborts, writeFaults, pagesFetched };
@@ -23,19 +26,19 @@ function formatStats(stats: NodeStats[]): string {
   return `${JSON.stringify({ nodes }, null, 2)}\n`;
 }
 
-export function imageOfProgram(programFile: string, to: ReportFiles, progress: Progress): Promise<Uint8Array> {
-  checkOutputs([to.trace, to.stats], programFile);
-  requireQemu();
+export function imageOfProgram(programFile: string, plan: Plan, progress: Progress): Promise<Uint8Array> {
+  checkOutputs([plan.trace, plan.stats], programFile);
+  requireMachine(plan.machine);
   return compileImage(programFile, progress);
 }
 
-export function imageOfFile(imageFile: string, to: ReportFiles, progress: Progress): Uint8Array {
-  checkOutputs([to.trace, to.stats], imageFile);
+export function imageOfFile(imageFile: string, plan: Plan, progress: Progress): Uint8Array {
+  checkOutputs([plan.trace, plan.stats], imageFile);
   const image = readInput(imageFile);
   if (!isImage(image)) {
     throw new UsageError(`${imageFile} is not a whole plurix image. Make one with "plurix build PROGRAM.ts -o FILE"`);
   }
-  requireQemu();
+  requireMachine(plan.machine);
   progress.note(describeRecord(imageFile, image));
   return image;
 }

@@ -12,7 +12,7 @@ export const STACK_LIMIT: int = LOCAL_BASE + 16;
 /** Where the context switch leaves the stack pointer of the side that it suspends. */
 export const SCHEDULER_STACK_POINTER: int = LOCAL_BASE + 24;
 export const TASK_STACK_POINTER: int = LOCAL_BASE + 32;
-/** What the entry code found: the time stamp counter, and the address of the Multiboot information. */
+/** What the entry code found: the time stamp counter, and the Multiboot information or a process's first stack. */
 export const ENTRY_TIME_STAMP: int = LOCAL_BASE + 40;
 export const ENTRY_BOOT_INFORMATION: int = LOCAL_BASE + 48;
 export const TASK_STATE_SEGMENT: int = LOCAL_BASE + 0x100;

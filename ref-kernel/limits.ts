@@ -6,6 +6,12 @@ export const PAGE_BYTES: int = 4096;
 export const HEAP_PAGE_COUNT: int = 393_216;
 /** Nodes are numbered from 1. */
 export const MAX_NODES: int = 64;
+/** A node's memory. A PC has no more than the largest in one piece below 4 GiB. */
+export const MIN_MEMORY_MIB: int = 32;
+export const DEFAULT_MEMORY_MIB: int = 256;
+export const MAX_MEMORY_MIB: int = 3072;
+/** The UTF-16 units of a program's arguments, with one more for each argument. */
+export const MAX_ARGUMENT_UNITS: int = 16_384;
 /** A deadline that never comes. */
 export const NEVER: int = 0x1f_ffff_ffff_ffff;
 

@@ -1,40 +1,42 @@
-// Where the entry code and the interrupt stubs enter the kernel.
+// Where the entry code, the interrupt stubs and Linux's signals enter the kernel.
+import type { Board, Terminal } from "./board/board.js";
+import { BoardNode } from "./board/board-node.js";
+import type { BootOptions } from "./board/boot-options.js";
+import type { Frames } from "./board/frames.js";
+import { PanicReporter } from "./board/panic.js";
 import type { int } from "./int.js";
 import { framePointer } from "./intrinsics.js";
-import { Board } from "./pc/board.js";
-import { BootOptions } from "./pc/boot-options.js";
-import { PanicReporter } from "./pc/panic.js";
-import { PcNode } from "./pc/pc-node.js";
-import { COM1, SerialPort } from "./pc/serial.js";
-import { TracePort } from "./pc/trace-port.js";
+import { handleSignal, LinuxBoard, LinuxTerminal, processOptions, reportSignal } from "./linux/linux-board.js";
+import { SignalMask } from "./linux/signals.js";
+import { ProcessorFlag } from "./pc/interrupts.js";
+import { multibootOptions } from "./pc/multiboot.js";
+import { PcBoard, PcTerminal, reportTrap } from "./pc/pc-board.js";
 import { installServices } from "./runtime/services.js";
 import type { Services } from "./runtime/services.js";
 import { exit, print, refill, safepoint } from "./tasks/calls.js";
+import { installInterruptFlag } from "./tasks/interrupts.js";
+import type { InterruptFlag } from "./tasks/interrupts.js";
 
 class Kernel implements Services {
-  private readonly serial: SerialPort = new SerialPort(COM1);
-  private readonly trace: TracePort = new TracePort();
-  private readonly reporter: PanicReporter = new PanicReporter(this.serial, this.trace);
+  readonly reporter: PanicReporter;
   /** Each is set once it is whole. With a node, booting is over and only tasks allocate. */
-  private board: Board | undefined = undefined;
-  private node: PcNode | undefined = undefined;
+  private frames: Frames | undefined = undefined;
+  node: BoardNode | undefined = undefined;
 
-  boot(): never {
-    const options = new BootOptions();
-    const board = new Board(options.memoryEnd, this.trace);
-    this.board = board;
-    const node = new PcNode(board, options, this.serial);
+  constructor(private readonly terminal: Terminal) {
+    this.reporter = new PanicReporter(terminal);
+  }
+
+  boot(board: Board, options: BootOptions): never {
+    this.frames = board.frames;
+    const node = new BoardNode(board, this.terminal, options);
     this.node = node;
     return node.run();
   }
 
-  trap(frame: int): void {
-    if (this.node === undefined || !this.node.handle(frame)) this.reporter.exception(frame);
-  }
-
   refill(bytes: int): void {
     if (this.node !== undefined) refill(bytes);
-    else if (this.board !== undefined) this.board.growArena(bytes);
+    else if (this.frames !== undefined) this.frames.growArena(bytes);
     else this.panic("the entry code's arena is too small");
   }
 
@@ -58,17 +60,52 @@ class Kernel implements Services {
   panic(reason: string): never {
     return this.reporter.panic(reason, framePointer());
   }
+
+  unixTimeUs(): int {
+    return this.booted().unixTimeUs();
+  }
+
+  originUs(): int {
+    return this.booted().originUs;
+  }
+
+  argumentUnits(): Uint16Array {
+    return this.booted().options.argumentUnits;
+  }
+
+  private booted(): BoardNode {
+    return this.node === undefined ? this.panic("a task runs before its node has booted") : this.node;
+  }
 }
 
 let kernel: Kernel;
+let pc: PcBoard;
 
-export function start(): never {
-  kernel = new Kernel();
+function install(flag: InterruptFlag, terminal: Terminal): void {
+  installInterruptFlag(flag);
+  kernel = new Kernel(terminal);
   installServices(kernel);
-  return kernel.boot();
 }
 
-/** `frame` is laid out as in pc/x86.ts. */
+export function startPc(): never {
+  const terminal = new PcTerminal();
+  install(new ProcessorFlag(), terminal);
+  const options: BootOptions = multibootOptions();
+  pc = new PcBoard(terminal.serial);
+  return kernel.boot(pc, options);
+}
+
 export function trap(frame: int): void {
-  kernel.trap(frame);
+  if (kernel.node === undefined || !pc.handle(frame, kernel.node)) reportTrap(frame, kernel.reporter);
+}
+
+export function startProcess(): never {
+  const mask = new SignalMask();
+  install(mask, new LinuxTerminal());
+  const options: BootOptions = processOptions();
+  return kernel.boot(new LinuxBoard(mask, options.memoryMib), options);
+}
+
+export function signal(info: int, context: int): void {
+  if (kernel.node === undefined || !handleSignal(info, context, kernel.node)) reportSignal(info, context, kernel.reporter);
 }

@@ -1,4 +1,4 @@
-// One run of an image: the switch, the PageServer and the QEMU nodes, from start to clean-up.
+// One run of an image: the switch, the PageServer and the nodes, from start to clean-up.
 //
 // The first cause to end the run is the one reported. Whatever it is, the nodes are then asked to stop, so that a run
 // that failed still leaves its counters and its trace.
@@ -9,12 +9,15 @@ import { join } from "node:path";
 import { HEAP_PAGE_COUNT } from "../../ref-kernel/limits.js";
 import { MAC_BYTES, macByte } from "../../ref-kernel/net/addresses.js";
 import { ClusterConfig } from "../../ref-kernel/protocol/config.js";
+import { argumentOptions, nodeOptions } from "./boot-options.js";
 import { createCable, descriptorOf, plugIn } from "./cable.js";
 import type { Faults } from "./faults.js";
-import { Guest } from "./guest.js";
+import { Guest, unixTimeUs } from "./guest.js";
 import type { NodeStats } from "./guest.js";
 import { HostedPageServer } from "./hosted-page-server.js";
 import type { OutputStream } from "./hosted-page-server.js";
+import { MACHINES } from "./machines.js";
+import type { MachineKind } from "./machines.js";
 import { Supervisor } from "./supervisor.js";
 import { Switch } from "./switch.js";
 
@@ -25,7 +28,11 @@ const PATIENT_STOP_MS = 60_000;
 const HASTY_STOP_MS = 5000;
 
 export interface ClusterOptions {
+  readonly machine: MachineKind;
   readonly nodeCount: number;
+  readonly memoryMib: number;
+  /** The program's, from `process.argv[2]` on. */
+  readonly args: readonly string[];
   readonly faults: Faults;
   readonly seed: number;
   readonly tracing: boolean;
@@ -59,6 +66,7 @@ class Cluster {
   private readonly config: ClusterConfig;
   private readonly ethernet: Switch;
   private readonly pageServer: HostedPageServer;
+  private readonly originMs = Math.floor(unixTimeUs() / 1000);
   private readonly guests: Guest[] = [];
   private readonly sockets: Socket[] = [];
   private end!: (ending: Ending) => void;
@@ -68,7 +76,7 @@ class Cluster {
     const clusterId = randomInt(1, CLUSTER_ID_LIMIT);
     this.config = new ClusterConfig(clusterId, options.nodeCount, HEAP_PAGE_COUNT, options.tracing);
     this.ethernet = new Switch(options.faults, options.seed);
-    this.pageServer = new HostedPageServer(this.ethernet, this.config, {
+    this.pageServer = new HostedPageServer(this.ethernet, this.config, options.memoryMib, {
       output: options.output,
       exit: (status) => this.end({ kind: "exit", status }),
       crash: (error) => this.end({ kind: "lost", reason: `the PageServer stopped: ${(error as Error).message}` }),
@@ -76,7 +84,7 @@ class Cluster {
   }
 
   async run(image: Uint8Array): Promise<ClusterRun> {
-    writeFileSync(join(this.supervisor.scratchDirectory, IMAGE_NAME), image);
+    writeFileSync(join(this.supervisor.scratchDirectory, IMAGE_NAME), image, { mode: 0o700 });
     for (let id = 1; id <= this.config.nodeCount; id++) await this.startGuest(id);
     const ending = await this.stopGuests(await this.awaitEnding());
     return {
@@ -94,7 +102,7 @@ class Cluster {
   }
 
   private async startGuest(id: number): Promise<void> {
-    const { clusterId, nodeCount, tracing } = this.config;
+    const { machine, memoryMib, args } = this.options;
     const { switchEnd, guestEnd } = await createCable();
     this.sockets.push(switchEnd);
     plugIn(switchEnd, this.ethernet);
@@ -102,7 +110,9 @@ class Cluster {
       const guest = new Guest(this.supervisor, {
         id,
         imageFile: IMAGE_NAME,
-        commandLine: `node=${id} nodes=${nodeCount} cluster=${clusterId} trace=${Number(tracing)}`,
+        machine: MACHINES[machine],
+        memoryMib,
+        bootOptions: [...nodeOptions(this.config, id, this.originMs), ...argumentOptions(args)],
         mac: macOf(id),
         socket: descriptorOf(guestEnd),
       });
@@ -139,7 +149,7 @@ class Cluster {
   }
 }
 
-/** Returns when the run has ended and every QEMU is gone. */
+/** Returns when the run has ended and every node is gone. */
 export async function runCluster(image: Uint8Array, options: ClusterOptions): Promise<ClusterRun> {
   const supervisor = new Supervisor();
   let cluster: Cluster | undefined;

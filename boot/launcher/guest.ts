@@ -1,19 +1,19 @@
-// One booted node: its QEMU process, and the conversation with its kernel on COM1.
+// One booted node: its process, and the conversation with its kernel on that process's standard input and output.
 //
-// The kernel says `up bootUs=N` once it has joined, and `panic: WHAT` with a backtrace before it dies. Sent a `q`, it
-// flushes its trace to COM2, says `stats NAME=N ...` and powers off.
+// A PC's kernel first says `time`, and is told the Unix time in microseconds. A kernel says `up bootUs=N` once it has
+// joined, and `panic: WHAT` with a backtrace before it dies. Sent a `q`, it flushes its trace, says `stats NAME=N ...`
+// and powers off.
 import type { ChildProcessWithoutNullStreams } from "node:child_process";
-import { readFileSync, writeFileSync } from "node:fs";
+import { closeSync, openSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { createInterface } from "node:readline";
-import { machineArguments, QEMU } from "./qemu.js";
+import type { Machine, NodeSetup } from "./machines.js";
 import { describeExit } from "./supervisor.js";
 import type { Supervisor } from "./supervisor.js";
 
 const QUIT = "q";
 /** A kernel that has not yet set up its serial port misses the request. */
 const QUIT_REPEAT_MS = 100;
-const NETWORK_DESCRIPTOR = 3;
 /** Bounds what a guest that babbles can make us keep. */
 const MAX_REMARKS = 64;
 
@@ -21,11 +21,9 @@ const COUNTERS = ["bootUs", "commits", "aborts", "writeFaults", "pagesFetched", 
 /** Counted by the kernel. `commitUs` and `fetchUs` are its total waits for commits and for pages. */
 export type NodeStats = Readonly<Record<"id" | (typeof COUNTERS)[number], number>>;
 
-export interface GuestOptions {
+export interface GuestOptions extends Omit<NodeSetup, "traceFile"> {
   readonly id: number;
-  readonly imageFile: string;
-  readonly commandLine: string;
-  readonly mac: string;
+  readonly machine: Machine;
   /** The open descriptor of this guest's end of its cable. */
   readonly socket: number;
 }
@@ -38,37 +36,39 @@ function parseStats(id: number, line: string): NodeStats | undefined {
 
 export class Guest {
   readonly id: number;
-  /** Settles when QEMU has exited and all that it said has been read. */
+  /** Settles when the process has exited and all that it said has been read. */
   readonly exited: Promise<void>;
   isUp = false;
   /** Set by a clean stop. */
   stats: NodeStats | undefined;
-  private readonly qemu: ChildProcessWithoutNullStreams;
+  private readonly machine: Machine;
+  private readonly child: ChildProcessWithoutNullStreams;
   private readonly traceFile: string;
-  private readonly kernelRemarks: string[] = [];
-  private readonly qemuRemarks: string[] = [];
+  private readonly outputRemarks: string[] = [];
+  private readonly errorRemarks: string[] = [];
 
   constructor(supervisor: Supervisor, options: GuestOptions) {
     this.id = options.id;
-    const traceName = `trace-${options.id}`;
-    this.traceFile = join(supervisor.scratchDirectory, traceName);
-    writeFileSync(this.traceFile, "");
-    const args = [
-      ...machineArguments(options.imageFile),
-      ...["-append", options.commandLine, "-serial", `file:${traceName}`],
-      ...["-netdev", `dgram,id=lan,local.type=fd,local.str=${NETWORK_DESCRIPTOR}`],
-      ...["-device", `virtio-net-pci,netdev=lan,disable-modern=on,romfile=,mac=${options.mac}`],
-    ];
-    this.qemu = supervisor.spawn(QEMU, args, { cwd: supervisor.scratchDirectory, descriptors: [options.socket] });
-    createInterface({ input: this.qemu.stdout }).on("line", (line) => this.hear(line));
-    createInterface({ input: this.qemu.stderr }).on("line", (line) => remember(this.qemuRemarks, line));
-    this.exited = new Promise((resolve) => this.qemu.on("close", () => resolve()));
+    this.machine = options.machine;
+    const traceFile = `trace-${options.id}`;
+    const cwd = supervisor.scratchDirectory;
+    const [command, ...args] = this.machine.command({ ...options, traceFile });
+    this.traceFile = join(cwd, traceFile);
+    const trace = openSync(this.traceFile, "w");
+    try {
+      this.child = supervisor.spawn(command, args, { cwd, descriptors: [options.socket, trace] });
+    } finally {
+      closeSync(trace);
+    }
+    createInterface({ input: this.child.stdout }).on("line", (line) => this.hear(line));
+    createInterface({ input: this.child.stderr }).on("line", (line) => remember(this.errorRemarks, line));
+    this.exited = new Promise((resolve) => this.child.on("close", () => resolve()));
   }
 
   /** Asks the kernel to stop, until it has. */
   async quit(): Promise<void> {
-    this.qemu.stdin.write(QUIT);
-    const timer = setInterval(() => this.qemu.stdin.write(QUIT), QUIT_REPEAT_MS);
+    this.child.stdin.write(QUIT);
+    const timer = setInterval(() => this.child.stdin.write(QUIT), QUIT_REPEAT_MS);
     await this.exited;
     clearInterval(timer);
   }
@@ -79,21 +79,28 @@ export class Guest {
 
   /** Why this node is gone, once it has exited without being asked to. */
   obituary(): string {
-    const panicLine = this.kernelRemarks.findIndex((line) => line.startsWith("panic: "));
-    if (panicLine >= 0) return `node ${this.id} stopped with a ${this.kernelRemarks.slice(panicLine).join("\n")}`;
-    // With -no-reboot, a processor reset makes QEMU exit as if all were well.
-    const cause = this.qemu.exitCode === 0 && this.qemuRemarks.length === 0
-      ? "its processor reset itself"
-      : `QEMU ${describeExit(this.qemu)}`;
-    return [`node ${this.id} was lost: ${cause}`, ...this.kernelRemarks, ...this.qemuRemarks].join("\n  ");
+    for (const remarks of [this.outputRemarks, this.errorRemarks]) {
+      const panicLine = remarks.findIndex((line) => line.startsWith("panic: "));
+      if (panicLine >= 0) return `node ${this.id} stopped with a ${remarks.slice(panicLine).join("\n")}`;
+    }
+    const cause = this.child.exitCode === 0 && this.errorRemarks.length === 0
+      ? this.machine.silentExit
+      : `${this.machine.name} ${describeExit(this.child)}`;
+    return [`node ${this.id} was lost: ${cause}`, ...this.outputRemarks, ...this.errorRemarks].join("\n  ");
   }
 
   private hear(line: string): void {
     const stats = parseStats(this.id, line);
     if (stats !== undefined) this.stats = stats;
     else if (line.startsWith("up ")) this.isUp = true;
-    else remember(this.kernelRemarks, line);
+    else if (line === "time") this.child.stdin.write(`${unixTimeUs()}\n`);
+    else remember(this.outputRemarks, line);
   }
+}
+
+/** It is steady, so that setting the host's clock between two nodes' questions does not part them. */
+export function unixTimeUs(): number {
+  return Math.round((performance.timeOrigin + performance.now()) * 1000);
 }
 
 function remember(remarks: string[], line: string): void {

@@ -1,5 +1,5 @@
 // The kernel's own PageServer, run by Node on a port of the switch. This file is only its interrupts and its console.
-import { NEVER } from "../../ref-kernel/limits.js";
+import { NEVER, PAGE_BYTES } from "../../ref-kernel/limits.js";
 import { STREAM_EXIT } from "../../ref-kernel/page-server/console.js";
 import { PageServer } from "../../ref-kernel/page-server/page-server.js";
 import type { ClusterConfig } from "../../ref-kernel/protocol/config.js";
@@ -7,7 +7,9 @@ import { HostedStation } from "./hosted-station.js";
 import type { Switch } from "./switch.js";
 
 /** Beyond the heap itself: room for the commits and write sets that are under way. */
-const SPARE_FRAMES = 131_072;
+const MIN_SPARE_FRAMES = 131_072;
+/** A node holds a commit beside the pages that it is made from, so none is larger than half of its memory. */
+const SPARE_FRAMES_PER_NODE_MIB = 2 ** 20 / PAGE_BYTES / 2;
 
 export type OutputStream = 1 | 2;
 
@@ -28,9 +30,10 @@ export class HostedPageServer {
   private timerUs: number = NEVER;
   private stopped = false;
 
-  constructor(ethernet: Switch, config: ClusterConfig, private readonly listener: PageServerListener) {
+  constructor(ethernet: Switch, config: ClusterConfig, nodeMib: number, private readonly listener: PageServerListener) {
     const transmit = ethernet.connect((frame) => this.interrupt(() => this.server.receive(frame, 0, frame.length)));
-    this.station = new HostedStation(config.pageCount + SPARE_FRAMES, transmit);
+    const spareFrames = Math.max(MIN_SPARE_FRAMES, nodeMib * SPARE_FRAMES_PER_NODE_MIB);
+    this.station = new HostedStation(config.pageCount + spareFrames, transmit);
     this.server = new PageServer(this.station, config, { write: (stream, byte) => this.write(stream, byte) });
     this.setTimer();
   }

@@ -2,9 +2,9 @@
 import { spawnSync } from "node:child_process";
 import { accessSync, constants } from "node:fs";
 import { delimiter, join } from "node:path";
+import { DEFAULT_MEMORY_MIB } from "../../ref-kernel/limits.js";
 
 export const QEMU = "qemu-system-x86_64";
-const NODE_MEMORY_MIB = 256;
 /** The first release with `-netdev dgram`, which takes an inherited socket. */
 const OLDEST_VERSION = { major: 7, minor: 2 };
 
@@ -54,11 +54,11 @@ export function hasKvm(): boolean {
 }
 
 /** A PC with COM1 on standard input and output, an exit port, and no other device. */
-export function machineArguments(imageFile: string): string[] {
+export function machineArguments(imageFile: string, memoryMib: number = DEFAULT_MEMORY_MIB): string[] {
   return [
     // QEMU takes the first accelerator that works, so a /dev/kvm that opens but is unusable does no harm.
     ...(hasKvm() ? ["-accel", "kvm"] : []),
-    ...["-accel", "tcg", "-m", String(NODE_MEMORY_MIB)],
+    ...["-accel", "tcg", "-m", String(memoryMib)],
     ...["-nodefaults", "-no-user-config", "-display", "none", "-no-reboot"],
     ...["-serial", "stdio", "-device", "isa-debug-exit,iobase=0xf4,iosize=4"],
     ...["-kernel", imageFile],

@@ -5,11 +5,15 @@ import { buildImage } from "../../boot/image.js";
 import { launch } from "../cluster.js";
 import { cacheDirectory } from "../paths.js";
 import { DEFAULT_SETTINGS } from "../settings.js";
-import type { Faults } from "../settings.js";
+import type { Faults, MachineKind } from "../settings.js";
 import { scratchFolder } from "./scratch.js";
 
 export interface ProgramOptions {
+  machine?: MachineKind;
   nodes?: number;
+  /** In MiB. */
+  memory?: number;
+  args?: string[];
   faults?: Partial<Faults>;
   seed?: number;
   trace?: boolean;
@@ -29,7 +33,10 @@ export function imageOf(text: string, kernelDirectory?: string) {
 export async function runProgram(text: string, options: ProgramOptions = {}) {
   const chunks: Record<1 | 2, Uint8Array[]> = { 1: [], 2: [] };
   const { error, ...outcome } = await launch(imageOf(text, options.kernelDirectory), {
+    machine: options.machine ?? DEFAULT_SETTINGS.machine,
     nodes: options.nodes ?? DEFAULT_SETTINGS.nodes,
+    memory: options.memory ?? DEFAULT_SETTINGS.memory,
+    args: options.args ?? [],
     faults: { ...DEFAULT_SETTINGS.faults, ...options.faults },
     seed: options.seed ?? DEFAULT_SETTINGS.seed,
     timeout: options.timeoutSeconds ?? 300,

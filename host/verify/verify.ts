@@ -2,7 +2,7 @@
 import { Supervisor } from "../../boot/launcher/supervisor.js";
 import { compileImage } from "../build.js";
 import type { CheckOptions } from "../check.js";
-import { launch, requireQemu } from "../cluster.js";
+import { launch, requireMachine } from "../cluster.js";
 import { FailureError } from "../errors.js";
 import { checkOutputs, readInput, writeOutputs } from "../files.js";
 import { PACKAGE_VERSION } from "../paths.js";
@@ -71,10 +71,10 @@ class StageRunner {
 
 async function bootAndValidate(
   image: Uint8Array,
-  { nodes, faults, seed, timeout }: ClusterSettings,
+  { machine, nodes, memory, args, faults, seed, timeout }: ClusterSettings,
   progress: Progress,
 ): Promise<VerificationRecord["run"]> {
-  const settings = { nodes, faults, seed, timeout };
+  const settings = { machine, nodes, memory, args, faults, seed, timeout };
   const printed: Record<1 | 2, Uint8Array[]> = { 1: [], 2: [] };
   let startMs = performance.now();
   progress.status(`boot: running on ${countOf(nodes, "node")}`);
@@ -110,7 +110,7 @@ export async function verify(
     program: sha256(readInput(programFile)),
   });
   const hashes = hashSources();
-  const tools = { plurix: PACKAGE_VERSION, qemu: requireQemu(), ...toolVersions() };
+  const tools = { plurix: PACKAGE_VERSION, ...requireMachine(options.machine), ...toolVersions() };
 
   // The build goes first, so that a compile error does not wait for minutes of checking.
   const startMs = performance.now();

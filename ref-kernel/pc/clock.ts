@@ -1,9 +1,8 @@
-// Time comes from the time stamp counter, measured once against the 8254 timer. After that the
-// timer is a one-shot alarm, so an idle node takes no ticks.
-import { ENTRY_TIME_STAMP } from "../address-map.js";
+// Time comes from the HPET, whose rate is exact. A machine without one has only the time stamp counter,
+// measured once against the 8254 timer. That timer is then a one-shot alarm, so an idle node takes no ticks.
+import { ENTRY_TIME_STAMP, PHYSICAL_BASE } from "../address-map.js";
 import type { int } from "../int.js";
-import { divide, in8, load32, out8, timeStamp } from "../intrinsics.js";
-import { NEVER } from "../limits.js";
+import { divide, in8, load32, out8, store32, timeStamp } from "../intrinsics.js";
 
 export const TIMER_IRQ: int = 0;
 
@@ -19,43 +18,69 @@ const TIMER_HZ: int = 1_193_182;
 const MAX_COUNT: int = 0xffff;
 const NO_COUNT: int = -1;
 
+// The IA-PC HPET specification, section 2.3, at the address that every chipset gives it.
+const HPET: int = PHYSICAL_BASE + 0xfed0_0000;
+const HPET_CAPABILITIES: int = HPET;
+const HPET_PERIOD_FS: int = HPET + 4;
+const HPET_CONFIGURATION: int = HPET + 0x10;
+const HPET_COUNTER: int = HPET + 0xf0;
+const COUNTS_64_BITS: int = 0x2000;
+const LONGEST_PERIOD_FS: int = 100_000_000;
+const HPET_ENABLE: int = 0x1;
+
+const SECOND_FS: int = 1_000_000_000_000_000;
 const SECOND_US: int = 1_000_000;
-const MIN_ALARM_US: int = 50;
 const MAX_ALARM_US: int = 50_000;
 /** About 8 ms. */
 const CALIBRATION_COUNTS: int = 10_000;
 
 export class Clock {
-  /** The entry code's reading, scaled as `timeStamp` scales it. */
-  private readonly origin: int = load32(ENTRY_TIME_STAMP + 4) * 0x20_0000 + (load32(ENTRY_TIME_STAMP) >>> 11);
-  private stampsPerSecond: int = 0;
-  private alarmUs: int = NEVER;
+  private readonly hasHpet: boolean;
+  private readonly ticksPerSecond: int;
+  /** The counter's reading at `originUs`. */
+  private readonly origin: int;
+  private readonly originUs: int = 0;
 
   constructor() {
+    let stampRate: int = 0;
     // A reading is spoilt if the processor was taken away in the middle of it, as a virtual one can be.
-    for (let precision: int = 256; this.stampsPerSecond === 0; precision -= divide(precision, 8)) {
-      this.stampsPerSecond = measureRate(precision);
+    for (let precision: int = 256; stampRate === 0; precision -= divide(precision, 8)) {
+      stampRate = measureRate(precision);
     }
+    // The entry code's reading, scaled as `timeStamp` scales it.
+    const entry: int = load32(ENTRY_TIME_STAMP + 4) * 0x20_0000 + (load32(ENTRY_TIME_STAMP) >>> 11);
+    const periodFs: int = load32(HPET_PERIOD_FS);
+    this.hasHpet = periodFs > 0 && periodFs <= LONGEST_PERIOD_FS && (load32(HPET_CAPABILITIES) & COUNTS_64_BITS) !== 0;
+    this.ticksPerSecond = this.hasHpet ? divide(SECOND_FS, periodFs) : stampRate;
+    this.origin = this.hasHpet ? readHpet() : entry;
+    if (!this.hasHpet) return;
+    store32(HPET_CONFIGURATION, HPET_ENABLE);
+    this.originUs = microseconds(timeStamp() - entry, stampRate);
   }
 
   /** Since kernel entry. */
   nowUs(): int {
-    const stamps: int = timeStamp() - this.origin;
-    const rate: int = this.stampsPerSecond;
-    return divide(stamps, rate) * SECOND_US + divide((stamps % rate) * SECOND_US, rate);
+    return this.originUs + microseconds((this.hasHpet ? readHpet() : timeStamp()) - this.origin, this.ticksPerSecond);
   }
+}
 
-  /** Makes sure of an interrupt no later than `deadlineUs`. It may come sooner. */
-  wakeBy(deadlineUs: int): void {
-    if (deadlineUs >= this.alarmUs) return;
-    const nowUs: int = this.nowUs();
-    const delayUs: int = Math.min(Math.max(deadlineUs - nowUs, MIN_ALARM_US), MAX_ALARM_US);
-    this.alarmUs = Math.min(deadlineUs, nowUs + delayUs);
-    startCount(divide(delayUs * TIMER_HZ, SECOND_US) + 1);
-  }
+/** Returns the delay that it was set to, for the counter has only 16 bits. */
+export function setAlarm(wantedUs: int): int {
+  const delayUs: int = Math.min(wantedUs, MAX_ALARM_US);
+  startCount(divide(delayUs * TIMER_HZ, SECOND_US) + 1);
+  return delayUs;
+}
 
-  acknowledge(): void {
-    this.alarmUs = NEVER;
+function microseconds(ticks: int, ticksPerSecond: int): int {
+  return divide(ticks, ticksPerSecond) * SECOND_US + divide((ticks % ticksPerSecond) * SECOND_US, ticksPerSecond);
+}
+
+/** Some allow only 32-bit reads. */
+function readHpet(): int {
+  for (;;) {
+    const high: int = load32(HPET_COUNTER + 4);
+    const low: int = load32(HPET_COUNTER);
+    if (load32(HPET_COUNTER + 4) === high) return high * 0x1_0000_0000 + low;
   }
 }
 

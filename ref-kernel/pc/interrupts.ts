@@ -2,13 +2,16 @@
 // kind (Intel SDM volume 3, section 6.14.5), never on a task's, whose next page may be unmapped.
 // No kind nests within itself: handlers run with interrupts off, and only the page-fault handler waits.
 import { INTERRUPT_TABLE, TASK_STATE_SEGMENT } from "../address-map.js";
+import { frameAddress } from "../board/frames.js";
+import type { Frames } from "../board/frames.js";
+import { PAGE_FAULT_VECTOR } from "../board/panic.js";
 import type { int } from "../int.js";
 import {
-  in8, load64, loadInterruptTable, loadTaskRegister, out8, store16, store64, store8, symbolAddress,
+  disableInterrupts, enableInterrupts, in8, load64, loadInterruptTable, loadTaskRegister, out8, store16, store64,
+  store8, symbolAddress,
 } from "../intrinsics.js";
-import { frameAddress } from "./frames.js";
-import type { Frames } from "./frames.js";
-import { CODE_SELECTOR, FIRST_IRQ_VECTOR, PAGE_FAULT_VECTOR, TASK_STATE_SELECTOR, VECTOR_COUNT } from "./x86.js";
+import type { InterruptFlag } from "../tasks/interrupts.js";
+import { CODE_SELECTOR, FIRST_IRQ_VECTOR, TASK_STATE_SELECTOR, VECTOR_COUNT } from "./x86.js";
 
 enum Stack { PageFault = 1, Device = 2, Exception = 3 }
 const STACK_PAGES: int = 8;
@@ -35,6 +38,16 @@ const MODE_8086: int = 0x01;
 const ALL_MASKED: int = 0xff;
 /** With the line's number. It does nothing for a line that is not in service, as after a spurious interrupt. */
 const SPECIFIC_END_OF_INTERRUPT: int = 0x60;
+
+export class ProcessorFlag implements InterruptFlag {
+  enable(): void {
+    enableInterrupts();
+  }
+
+  disable(): void {
+    disableInterrupts();
+  }
+}
 
 /** Routes every vector to its stub, with all device lines masked. Runs while the GDT is still writable. */
 export function installInterrupts(frames: Frames): void {

@@ -1,14 +1,14 @@
 // The node's four-level page tables (Intel SDM volume 3, section 4.5). No page is both writable and
 // executable, and the lowest 2 MiB stay unmapped, so that a null reference faults.
 import { HEAP_CODE_BASE, KERNEL_BASE, LOCAL_BASE, PHYSICAL_BASE } from "../address-map.js";
+import { frameAddress } from "../board/frames.js";
+import type { Frames } from "../board/frames.js";
 import type { int } from "../int.js";
 import {
   divide, invalidatePage, load32, setPageTableRoot, store32, store64, symbolAddress,
 } from "../intrinsics.js";
 import { PAGE_BYTES } from "../limits.js";
 import { NO_FRAME } from "../machine.js";
-import { frameAddress } from "./frames.js";
-import type { Frames } from "./frames.js";
 import { ACCESSED, DIRTY, ENTRIES_PER_TABLE, PRESENT, WRITABLE } from "./x86.js";
 
 /** Bit 63, in the entry's upper half. */

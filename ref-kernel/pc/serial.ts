@@ -1,12 +1,11 @@
-// The 16550 UART (National Semiconductor PC16550D, section 8). Output is polled and allocates
-// nothing, so a panic can use it from anywhere.
+// The 16550 UART (National Semiconductor PC16550D, section 8). Output is polled.
+import { NO_BYTE, Port } from "../board/port.js";
 import type { int } from "../int.js";
-import { divide, in8, out8 } from "../intrinsics.js";
+import { in8, out8 } from "../intrinsics.js";
 
 export const COM1: int = 0x3f8;
 export const COM2: int = 0x2f8;
 export const COM1_IRQ: int = 4;
-export const NO_BYTE: int = -1;
 
 const DATA: int = 0;
 const INTERRUPT_ENABLE: int = 1;
@@ -29,13 +28,12 @@ const FIFO_EMPTY: int = 0x20;
 const TRANSMITTER_IDLE: int = 0x40;
 const FIFO_BYTES: int = 16;
 
-const DIGITS: string = "0123456789abcdef";
-
-export class SerialPort {
+export class SerialPort extends Port {
   /** Bytes that are known to fit in the transmit FIFO. */
   private room: int = 0;
 
   constructor(private readonly port: int) {
+    super();
     out8(port + INTERRUPT_ENABLE, 0);
     out8(port + LINE_CONTROL, DIVISOR_ACCESS);
     out8(port + DIVISOR_LOW, DIVISOR_115200_BAUD);
@@ -49,7 +47,6 @@ export class SerialPort {
     out8(this.port + INTERRUPT_ENABLE, INTERRUPT_ON_DATA);
   }
 
-  /** The next byte of input, or NO_BYTE. */
   read(): int {
     return (in8(this.port + LINE_STATUS) & DATA_READY) === 0 ? NO_BYTE : in8(this.port + DATA);
   }
@@ -63,18 +60,6 @@ export class SerialPort {
     out8(this.port + DATA, byte);
   }
 
-  /** For the kernel's own messages, which are ASCII. */
-  writeText(text: string): void {
-    for (let i: int = 0; i < text.length; i++) this.writeByte(text.charCodeAt(i));
-  }
-
-  /** `value` is not negative. */
-  writeNumber(value: int, radix: int): void {
-    if (value >= radix) this.writeNumber(divide(value, radix), radix);
-    this.writeByte(DIGITS.charCodeAt(value % radix));
-  }
-
-  /** Returns once the last bit has left, so that the power may go off. */
   drain(): void {
     this.await(TRANSMITTER_IDLE);
   }

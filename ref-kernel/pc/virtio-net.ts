@@ -1,9 +1,9 @@
 // The virtio network card, through its legacy PCI interface (Virtio 1.1, sections 4.1.4.8 and 5.1).
 // No feature is negotiated, so the card filters nothing and computes no checksums.
+import type { Frames } from "../board/frames.js";
+import type { Link, Receiver } from "../board/link.js";
 import type { int } from "../int.js";
 import { copyBytes, in16, in8, out16, out32, out8, panic } from "../intrinsics.js";
-import type { Frames } from "./frames.js";
-import type { Link, Receiver } from "./link.js";
 import { enablePorts, findFunction, interruptLine, NO_FUNCTION } from "./pci.js";
 import { NO_SLOT, Virtqueue } from "./virtqueue.js";
 

@@ -1,12 +1,12 @@
 // A split virtqueue in the legacy layout (Virtio 1.1, sections 2.6 and 2.6.2). Each slot is one
 // buffer that is permanently described by a chain of two descriptors, the device's header and then
 // the frame, since a legacy device may insist on that framing (5.1.6.6).
+import { frameAddress, pagesFor } from "../board/frames.js";
+import type { Frames } from "../board/frames.js";
+import { SLOT_BYTES } from "../board/link.js";
 import type { int } from "../int.js";
 import { load16, load32, memoryFence, store16, store32, store64 } from "../intrinsics.js";
 import { PAGE_BYTES } from "../limits.js";
-import { frameAddress, pagesFor } from "./frames.js";
-import type { Frames } from "./frames.js";
-import { SLOT_BYTES } from "./link.js";
 
 export const NO_SLOT: int = -1;
 /** The size of virtio_net_hdr when no feature is negotiated (5.1.6.1). All zeros asks for nothing. */

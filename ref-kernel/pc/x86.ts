@@ -17,7 +17,6 @@ export const LARGE_PAGE: int = 0x80;
 export const ENTRIES_PER_TABLE: int = 512;
 
 // Vectors (6.3.1). The 16 lines of the interrupt controllers follow the exceptions.
-export const PAGE_FAULT_VECTOR: int = 14;
 export const FIRST_IRQ_VECTOR: int = 32;
 export const VECTOR_COUNT: int = 48;
 
@@ -30,6 +29,3 @@ export const TRAP_RIP: int = 24;
 export const TRAP_RFLAGS: int = 40;
 
 export const RFLAGS_INTERRUPTS_ON: int = 0x200;
-/** In a page fault's error code (4.7). */
-export const FAULT_WAS_WRITE: int = 0x02;
-export const FAULT_WAS_FETCH: int = 0x10;

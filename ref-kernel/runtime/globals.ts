@@ -29,6 +29,8 @@ export {
   SyntaxErrorObject as SyntaxError,
   TypeErrorObject as TypeError,
 } from "./errors.js";
+export { DateObject as Date, PerformanceObject as performance } from "./clock.js";
+export { OutputStream as PlurixOutputStream, ProcessObject as process } from "./process.js";
 export * as console from "./console/console.js";
 export {
   MapObject as Map,

@@ -14,6 +14,12 @@ export interface Services {
   uncaught(report: string): never;
   /** A kernel invariant is broken. Must not allocate. */
   panic(reason: string): never;
+  /** The real time. It never goes back, and all nodes nearly agree on it. */
+  unixTimeUs(): int;
+  /** The real time at which the run began. */
+  originUs(): int;
+  /** The UTF-16 units of each of the program's arguments, followed by a zero. Resident, so only to be read. */
+  argumentUnits(): Uint16Array;
 }
 
 /** Set once, first thing at boot. */

@@ -2,12 +2,11 @@
 // inside its transaction, so any of them may end in a restart and not return.
 import { STACK_LIMIT } from "../address-map.js";
 import type { int } from "../int.js";
-import {
-  callAddress, disableInterrupts, enableInterrupts, framePointer, panic, store64, symbolAddress,
-} from "../intrinsics.js";
+import { callAddress, framePointer, panic, store64, symbolAddress } from "../intrinsics.js";
 import { NURSERY_BYTES } from "../limits.js";
 import { Evacuation } from "../memory/evacuator.js";
 import { STREAM_EXIT } from "../page-server/console.js";
+import { disableInterrupts, enableInterrupts } from "./interrupts.js";
 import type { TaskRecord } from "./records.js";
 import { Request } from "./requests.js";
 import { askForSafepoint } from "./scheduler.js";

@@ -1,11 +1,12 @@
 // What is entered by address. A task's stack begins with one of the first three, with interrupts off.
 import type { int } from "../int.js";
-import { callAddress, enableInterrupts, framePointer, panic, symbolAddress } from "../intrinsics.js";
+import { callAddress, framePointer, panic, symbolAddress } from "../intrinsics.js";
 import { collection, createMemoryRoots } from "../memory/roots.js";
 import { STREAM_STDERR } from "../page-server/console.js";
 import { describeUncaught } from "../runtime/errors.js";
 import { commit, exit, leave, print, publish, scheduler, startAtCommit } from "./calls.js";
 import { takePartInCollections } from "./collections.js";
+import { enableInterrupts } from "./interrupts.js";
 import { createInbox, hasInbox, inboxOf, Outcome, TaskRecord } from "./records.js";
 import type { Inbox } from "./records.js";
 import { Request } from "./requests.js";

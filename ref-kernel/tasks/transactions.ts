@@ -1,10 +1,10 @@
 // Explicit transactions, as their task runs them. An exception that leaves one takes along the new
 // objects that it reaches: they are moved into the nursery, which undoing a level leaves alone.
 import type { int } from "../int.js";
-import { disableInterrupts, enableInterrupts } from "../intrinsics.js";
 import { Evacuation } from "../memory/evacuator.js";
 import { noteNothingPublished, notePublishing } from "../memory/novelty.js";
 import { call, commit, evacuate, leave, publish, scheduler } from "./calls.js";
+import { disableInterrupts, enableInterrupts } from "./interrupts.js";
 import { Request } from "./requests.js";
 import type { Scheduler } from "./scheduler.js";
 

@@ -3,16 +3,16 @@ import { mkdirSync, mkdtempSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { dirname, join } from "node:path";
 import { afterAll, beforeAll, describe, expect, test } from "vitest";
-import { compileKernel, compileProgram } from "../compile.js";
+import { compileProgram } from "../compile.js";
 import { CompileError } from "../errors.js";
-import { KERNEL_DIRECTORY, KERNEL_ENTRY, runCompiled } from "../testing/native.js";
+import { compileTestKernel, KERNEL_DIRECTORY, runCompiled } from "../testing/native.js";
 import { serializeUnit, type Unit } from "../unit.js";
 
 const scratch = mkdtempSync(join(tmpdir(), "plurix-compile-"));
 let kernel: Unit;
 
 beforeAll(() => {
-  kernel = compileKernel(KERNEL_DIRECTORY, [KERNEL_ENTRY]);
+  kernel = compileTestKernel();
 });
 
 afterAll(() => rmSync(scratch, { recursive: true }));

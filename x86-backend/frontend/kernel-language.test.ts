@@ -4,7 +4,7 @@ import { fileURLToPath } from "node:url";
 import { beforeAll, describe, expect, test } from "vitest";
 import { compileKernel } from "../compile.js";
 import type { IrFunction } from "../ir/ir.js";
-import { KERNEL_DIRECTORY, KERNEL_ENTRY, runCompiled, withSource } from "../testing/native.js";
+import { KERNEL_DIRECTORY, runCompiled, withSource } from "../testing/native.js";
 import { deserializeUnit, serializeUnit, type Unit } from "../unit.js";
 import { Resident } from "./fixtures/kernel/resident.js";
 import { lowerKernel } from "./units.js";
@@ -15,7 +15,7 @@ const PRELUDE = 'import * as api from "plurix-ts";\nfunction lie<T>(value: unkno
 let kernel: Unit;
 
 beforeAll(() => {
-  kernel = deserializeUnit(serializeUnit(compileKernel(KERNEL_DIRECTORY, [KERNEL_ENTRY, API])));
+  kernel = deserializeUnit(serializeUnit(compileKernel(KERNEL_DIRECTORY, ["main.ts", "tasks/entries.ts", API])));
 });
 
 function run(source: string) {
@@ -61,7 +61,7 @@ describe("code that uses only ints", () => {
     ["viewAt(61)", "an offset is out of bounds"],
     ["viewAt(-1)", "an offset is out of bounds"],
   ])("panics at %s", (call, reason) => {
-    expect(run(`api.${call};`)).toEqual({ stdout: "", stderr: `panic: ${reason}`, status: 3 });
+    expect(run(`api.${call};`)).toEqual({ stdout: "", stderr: `panic: ${reason}\n`, status: 3 });
   });
 });
 

@@ -35,6 +35,14 @@ interface Console {
   error(...values: unknown[]): void;
 }
 declare var console: Console;
+declare var performance: { readonly timeOrigin: number; now(): number };
+interface PlurixOutputStream { write(text: string): boolean }
+declare var process: {
+  readonly argv: string[];
+  readonly stdout: PlurixOutputStream;
+  readonly stderr: PlurixOutputStream;
+  exit(code?: number | string | null): never;
+};
 `;
 
 /** Parsing the standard library is most of a small compilation, and it never changes. */

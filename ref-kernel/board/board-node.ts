@@ -1,0 +1,86 @@
+// A node: its parts put together, and the way from each interrupt and fault to the part that it is for.
+import { HEAP_BASE, HEAP_END } from "../address-map.js";
+import type { int } from "../int.js";
+import { divide } from "../intrinsics.js";
+import { HEAP_PAGE_COUNT, NEVER, PAGE_BYTES } from "../limits.js";
+import { PageServer } from "../page-server/page-server.js";
+import { ClusterConfig } from "../protocol/config.js";
+import { ClusterNode } from "../protocol/node.js";
+import { installScheduler } from "../tasks/calls.js";
+import { Scheduler } from "../tasks/scheduler.js";
+import { Interrupt } from "./board.js";
+import type { Board, Terminal } from "./board.js";
+import { BoardMachine } from "./board-machine.js";
+import { ABSENT } from "./boot-options.js";
+import type { BootOptions } from "./boot-options.js";
+import { Attachment, EventLoop } from "./event-loop.js";
+import { LauncherPort } from "./launcher-port.js";
+import type { Link } from "./link.js";
+import { LocalConsole } from "./local-console.js";
+import { FrameQueue, Loopback } from "./loopback.js";
+
+export class BoardNode {
+  /** The Unix time at which the run began. It is the same on every node. */
+  readonly originUs: int;
+  private readonly startUs: int;
+  private readonly events: EventLoop;
+  private readonly scheduler: Scheduler;
+  private readonly launcher: LauncherPort | undefined = undefined;
+
+  constructor(board: Board, terminal: Terminal, readonly options: BootOptions) {
+    const config = new ClusterConfig(options.clusterId, options.nodeCount, HEAP_PAGE_COUNT, options.tracing);
+    const console = new LocalConsole(terminal);
+    const attachments: Attachment[] = [];
+    let link: Link;
+    if (options.alone) {
+      const up = new FrameQueue();
+      const down = new FrameQueue();
+      const serverLink = new Loopback(down, up);
+      const server = new PageServer(new BoardMachine(board, serverLink, terminal.trace), config, console);
+      attachments.push(new Attachment(server, serverLink));
+      link = new Loopback(up, down);
+    } else {
+      link = board.connect();
+    }
+    const machine = new BoardMachine(board, link, terminal.trace);
+    const node = new ClusterNode(machine, config, options.nodeId);
+    attachments.push(new Attachment(node, link));
+    this.events = new EventLoop(board, machine, attachments, console);
+    this.scheduler = new Scheduler(node, options.nodeId, options.nodeCount, this.events);
+    this.startUs = board.findStartUs(options.originMs !== ABSENT);
+    this.originUs = options.originMs === ABSENT ? this.startUs : options.originMs * 1000;
+    if (options.alone) return;
+    this.launcher = new LauncherPort(terminal, this.scheduler);
+    board.listen();
+  }
+
+  /** Joins the cluster, waits for the other nodes, and runs tasks. */
+  run(): never {
+    while (!this.scheduler.node.joined) this.events.sleepUntil(NEVER);
+    if (this.launcher !== undefined) this.launcher.joined(this.events.nowUs());
+    while (!this.scheduler.node.started) this.events.sleepUntil(NEVER);
+    installScheduler(this.scheduler);
+    return this.scheduler.run();
+  }
+
+  /** It runs on the board's steady clock, so setting the host's clock during a run does not move it. */
+  unixTimeUs(): int {
+    return Math.max(this.startUs + this.events.nowUs(), this.originUs);
+  }
+
+  /** The board has acknowledged the interrupt, since this may not return. */
+  interrupt(cause: Interrupt): void {
+    if (cause === Interrupt.Alarm) this.events.alarmRang();
+    if (cause === Interrupt.Input && this.launcher !== undefined) this.launcher.interrupt();
+    if (!this.events.halted) this.scheduler.interrupted();
+  }
+
+  /** A read or a write has faulted. False if that is a mistake in the kernel. */
+  pageFault(address: int, write: boolean, interruptsWereOn: boolean): boolean {
+    if (address < HEAP_BASE) return false;
+    if (address >= HEAP_END) return this.scheduler.localFault(address);
+    // Only task code may touch the heap.
+    if (interruptsWereOn) this.scheduler.pageFault(divide(address - HEAP_BASE, PAGE_BYTES), write);
+    return interruptsWereOn;
+  }
+}

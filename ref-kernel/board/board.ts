@@ -1,0 +1,44 @@
+// What a node is built on. pc/ implements it with a PC's devices and linux/ with system calls; the
+// rest of this folder is the same on both.
+import type { int } from "../int.js";
+import type { Frames } from "./frames.js";
+import type { Link } from "./link.js";
+import type { Port } from "./port.js";
+import type { TracePort } from "./trace-port.js";
+
+/** Why a board interrupts. */
+export enum Interrupt { Alarm, Network, Input }
+
+/** The part that works from the first instruction on, so that a panic can always use it. */
+export interface Terminal {
+  /** Under the launcher, the conversation with it. Otherwise the program's standard output. */
+  readonly output: Port;
+  readonly errors: Port;
+  readonly trace: TracePort;
+  powerOff(status: int): never;
+}
+
+export interface Board {
+  readonly frames: Frames;
+
+  /** Since kernel entry. Never goes back, and task code may call it. */
+  nowUs(): int;
+  /** The Unix time at which `nowUs` was 0. Asked once, at boot. */
+  findStartUs(underLauncher: boolean): int;
+  /** Replaces the alarm. Returns the delay that it was set to, which may be shorter. */
+  setAlarm(delayUs: int): int;
+  /** With interrupts off: sleeps until one has been handled, and cannot miss one. */
+  waitForInterrupt(): void;
+
+  /** The network card, which interrupts when a frame arrives. */
+  connect(): Link;
+  /** From here on, input at the terminal's `output` interrupts. */
+  listen(): void;
+
+  mapHeapPage(address: int, frame: int, writable: boolean): void;
+  /** May unmap other pages of the heap too: a fault on one of those maps it again. */
+  unmapHeapPage(address: int): void;
+  /** As in tasks/platform.ts. */
+  mapLocalPage(address: int): void;
+  releaseLocalPage(address: int): boolean;
+}

@@ -1,0 +1,118 @@
+// The kernel's command line: words of the form NAME=VALUE. The last of each name counts, and unknown
+// words are ignored. The line may lie in free memory, so it is read before the first frame is allocated.
+import type { int } from "../int.js";
+import { load8, panic } from "../intrinsics.js";
+import { DEFAULT_MEMORY_MIB, MAX_ARGUMENT_UNITS, MAX_MEMORY_MIB, MAX_NODES, MIN_MEMORY_MIB } from "../limits.js";
+
+const SPACE: int = 0x20;
+const PERCENT: int = 0x25;
+const DIGIT_ZERO: int = 0x30;
+const LETTER_A: int = 0x61;
+const ESCAPE_DIGITS: int = 4;
+const MAX_CLUSTER_ID: int = 0x7fff_ffff;
+/** As microseconds, this many milliseconds are still an int. */
+const MAX_NUMBER: int = 9_000_000_000_000;
+const ARGUMENT: string = "arg=";
+
+export const ABSENT: int = -1;
+
+export class BootOptions {
+  /** No `node=` option: this machine is the whole cluster, and its own PageServer. */
+  readonly alone: boolean;
+  readonly nodeId: int = 1;
+  readonly nodeCount: int = 1;
+  readonly clusterId: int = 0;
+  readonly tracing: boolean = false;
+  /** For a machine whose memory has no size of its own. */
+  readonly memoryMib: int;
+  /** The Unix time at which the launcher began the run, or ABSENT. */
+  readonly originMs: int;
+  /** The UTF-16 units of each `arg=`, followed by a zero. In the line, `%` and four hex digits stand for one. */
+  readonly argumentUnits: Uint16Array;
+
+  /** Any byte up to a space separates words. */
+  constructor(private readonly start: int, private readonly end: int) {
+    const memoryMib: int = this.option("memory=");
+    this.memoryMib = memoryMib === ABSENT ? DEFAULT_MEMORY_MIB : memoryMib;
+    if (this.memoryMib < MIN_MEMORY_MIB || this.memoryMib > MAX_MEMORY_MIB) panic("bad boot options: memory=MIB");
+    this.originMs = this.option("origin=");
+    const unitCount: int = this.decodeArguments(undefined);
+    if (unitCount > MAX_ARGUMENT_UNITS) panic("bad boot options: the program's arguments are too long");
+    this.argumentUnits = new Uint16Array(unitCount);
+    this.decodeArguments(this.argumentUnits);
+
+    this.alone = this.option("node=") === ABSENT;
+    if (this.alone) return;
+    this.nodeId = this.option("node=");
+    this.nodeCount = this.option("nodes=");
+    this.clusterId = this.option("cluster=");
+    this.tracing = this.option("trace=") > 0;
+    const inCluster: boolean = this.nodeId >= 1 && this.nodeId <= this.nodeCount && this.nodeCount <= MAX_NODES;
+    if (!inCluster || this.clusterId === ABSENT || this.clusterId > MAX_CLUSTER_ID) {
+      panic("bad boot options: expected node=ID nodes=COUNT cluster=NUMBER, with ID from 1 to COUNT");
+    }
+  }
+
+  /** The number in the last word that is `prefix` and then digits. */
+  private option(prefix: string): int {
+    let found: int = ABSENT;
+    for (let at: int = this.start; at < this.end; at = this.wordEnd(at) + 1) {
+      if (!this.startsWith(at, prefix)) continue;
+      const value: int = numberIn(at + prefix.length, this.wordEnd(at), 10);
+      if (value !== ABSENT) found = value;
+    }
+    return found;
+  }
+
+  /** Returns how many units there are. */
+  private decodeArguments(units: Uint16Array | undefined): int {
+    let count: int = 0;
+    for (let word: int = this.start; word < this.end; word = this.wordEnd(word) + 1) {
+      if (!this.startsWith(word, ARGUMENT)) continue;
+      const end: int = this.wordEnd(word);
+      for (let at: int = word + ARGUMENT.length; at < end; count++) {
+        let unit: int = load8(at++);
+        if (unit === PERCENT) {
+          unit = at + ESCAPE_DIGITS <= end ? numberIn(at, at + ESCAPE_DIGITS, 16) : ABSENT;
+          at += ESCAPE_DIGITS;
+        }
+        if (unit <= 0) panic("bad boot options: in arg=, % needs four lower-case hex digits that are not all 0");
+        if (units !== undefined) units[count] = unit;
+      }
+      count++;
+    }
+    return count;
+  }
+
+  private wordEnd(word: int): int {
+    let at: int = word;
+    while (at < this.end && load8(at) > SPACE) at++;
+    return at;
+  }
+
+  private startsWith(address: int, prefix: string): boolean {
+    for (let i: int = 0; i < prefix.length; i++) {
+      if (address + i >= this.end || load8(address + i) !== prefix.charCodeAt(i)) return false;
+    }
+    return true;
+  }
+}
+
+/** The address of the zero that ends a C string. */
+export function stringEnd(start: int): int {
+  let at: int = start;
+  while (load8(at) !== 0) at++;
+  return at;
+}
+
+function numberIn(start: int, end: int, radix: int): int {
+  let value: int = 0;
+  for (let at: int = start; at < end; at++) {
+    const byte: int = load8(at);
+    const isLetter: boolean = byte >= LETTER_A;
+    const digit: int = isLetter ? byte - LETTER_A + 10 : byte - DIGIT_ZERO;
+    value = value * radix + digit;
+    if (digit < 0 || digit >= (isLetter ? radix : 10) || value > MAX_NUMBER) return ABSENT;
+  }
+  return start === end ? ABSENT : value;
+}

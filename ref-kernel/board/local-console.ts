@@ -1,0 +1,29 @@
+// The cluster's console when the PageServer runs on this machine.
+import type { int } from "../int.js";
+import { STREAM_EXIT, STREAM_STDOUT } from "../page-server/console.js";
+import type { Console } from "../page-server/console.js";
+import type { Terminal } from "./board.js";
+import type { Port } from "./port.js";
+
+export class LocalConsole implements Console {
+  /** The port that may still hold output. There is at most one, which keeps the two streams in order. */
+  private undrained: Port | undefined = undefined;
+
+  constructor(private readonly terminal: Terminal) {}
+
+  write(stream: int, byte: int): void {
+    if (stream === STREAM_EXIT) {
+      this.flush();
+      this.terminal.powerOff(byte);
+    }
+    const port: Port = stream === STREAM_STDOUT ? this.terminal.output : this.terminal.errors;
+    if (port !== this.undrained) this.flush();
+    this.undrained = port;
+    port.writeByte(byte);
+  }
+
+  flush(): void {
+    if (this.undrained !== undefined) this.undrained.drain();
+    this.undrained = undefined;
+  }
+}

@@ -1,0 +1,71 @@
+// The MMU. Physical memory is a file in memory, mapped whole at PHYSICAL_BASE, and a heap page is a second
+// mapping of one of its frames. Those are only a cache, like a TLB, since a fault maps a page again. So they all
+// go at once: with one system call when a transaction ends, and whenever Linux has no mapping left to give.
+import { HEAP_BASE, HEAP_END, PHYSICAL_BASE } from "../address-map.js";
+import type { int } from "../int.js";
+import { panic, syscall } from "../intrinsics.js";
+import { PAGE_BYTES } from "../limits.js";
+import { call, Call, ENOMEM, reserve } from "./system-calls.js";
+
+const PROT_READ: int = 0x1;
+const PROT_WRITE: int = 0x2;
+const MAP_SHARED: int = 0x01;
+const MAP_PRIVATE: int = 0x02;
+const MAP_FIXED: int = 0x10;
+const MAP_ANONYMOUS: int = 0x20;
+/** Spares the second fault that would fill in the page table. */
+const MAP_POPULATE: int = 0x8000;
+const MS_ASYNC: int = 1;
+
+export class AddressSpace {
+  private readonly memory: int;
+  private heapIsMapped: boolean = false;
+
+  constructor(memoryBytes: int) {
+    const emptyName: int = reserve(1);
+    this.memory = call(Call.MemfdCreate, emptyName, 0, 0, 0);
+    if (this.memory < 0 || call(Call.Ftruncate, this.memory, memoryBytes, 0, 0) < 0) {
+      panic("Linux refused a file in memory for the node's frames");
+    }
+    this.map(PHYSICAL_BASE, memoryBytes, PROT_READ | PROT_WRITE, MAP_SHARED, 0);
+  }
+
+  mapHeapPage(address: int, frame: int, writable: boolean): void {
+    const protection: int = writable ? PROT_READ | PROT_WRITE : PROT_READ;
+    this.map(address, PAGE_BYTES, protection, MAP_SHARED | MAP_POPULATE, frame * PAGE_BYTES);
+    this.heapIsMapped = true;
+  }
+
+  unmapHeap(): void {
+    if (this.heapIsMapped && call(Call.Munmap, HEAP_BASE, HEAP_END - HEAP_BASE, 0, 0) < 0) refused();
+    this.heapIsMapped = false;
+  }
+
+  /** These are anonymous, so that Linux merges neighbours into one mapping. */
+  mapLocalPage(address: int): void {
+    const page: int = address - (address % PAGE_BYTES);
+    this.map(page, PAGE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS | MAP_POPULATE, 0);
+  }
+
+  /** Says whether there was one. */
+  unmapLocalPage(page: int): boolean {
+    // This does nothing but fail where nothing is mapped.
+    if (call(Call.Msync, page, PAGE_BYTES, MS_ASYNC, 0) === -ENOMEM) return false;
+    // Cutting a mapping in two takes another.
+    while (call(Call.Munmap, page, PAGE_BYTES, 0, 0) < 0) this.makeRoom();
+    return true;
+  }
+
+  private map(address: int, bytes: int, protection: int, flags: int, offset: int): void {
+    while (syscall(Call.Mmap, address, bytes, protection, flags | MAP_FIXED, this.memory, offset) < 0) this.makeRoom();
+  }
+
+  private makeRoom(): void {
+    if (!this.heapIsMapped) refused();
+    this.unmapHeap();
+  }
+}
+
+function refused(): never {
+  return panic("Linux refused to map memory: the host has too little, or its limits are too low");
+}

@@ -1,0 +1,120 @@
+// A PC, brought up in the order that its parts depend on each other.
+import { Interrupt } from "../board/board.js";
+import type { Board, Terminal } from "../board/board.js";
+import type { BoardNode } from "../board/board-node.js";
+import { Frames } from "../board/frames.js";
+import type { Link } from "../board/link.js";
+import { FAULT_WAS_FETCH, FAULT_WAS_WRITE, PAGE_FAULT_VECTOR } from "../board/panic.js";
+import type { PanicReporter } from "../board/panic.js";
+import type { Port } from "../board/port.js";
+import { TracePort } from "../board/trace-port.js";
+import type { int } from "../int.js";
+import { faultAddress, load64, symbolAddress, waitForInterrupt } from "../intrinsics.js";
+import { NO_FRAME } from "../machine.js";
+import { askLauncher, readRealTimeClock } from "./calendar.js";
+import { Clock, setAlarm, TIMER_IRQ } from "./clock.js";
+import { enableIrq, endOfInterrupt, installInterrupts } from "./interrupts.js";
+import { memoryEnd } from "./multiboot.js";
+import { Access, PageTables } from "./paging.js";
+import { powerOff } from "./power.js";
+import { COM1, COM1_IRQ, COM2, SerialPort } from "./serial.js";
+import { VirtioNet } from "./virtio-net.js";
+import {
+  FIRST_IRQ_VECTOR, RFLAGS_INTERRUPTS_ON, TRAP_ERROR_CODE, TRAP_RBP, TRAP_RFLAGS, TRAP_RIP, TRAP_VECTOR,
+} from "./x86.js";
+
+export class PcTerminal implements Terminal {
+  readonly serial: SerialPort = new SerialPort(COM1);
+  readonly output: Port = this.serial;
+  readonly errors: Port = this.serial;
+  readonly trace: TracePort = new TracePort(new SerialPort(COM2));
+
+  powerOff(status: int): never {
+    return powerOff(status);
+  }
+}
+
+export class PcBoard implements Board {
+  readonly frames: Frames;
+  private readonly pages: PageTables;
+  private readonly clock: Clock;
+  private card: VirtioNet | undefined = undefined;
+
+  constructor(private readonly serial: SerialPort) {
+    this.frames = new Frames(symbolAddress("image.end"), memoryEnd(), false);
+    installInterrupts(this.frames);
+    this.pages = new PageTables(this.frames);
+    this.clock = new Clock();
+    enableIrq(TIMER_IRQ);
+  }
+
+  nowUs(): int {
+    return this.clock.nowUs();
+  }
+
+  findStartUs(underLauncher: boolean): int {
+    return underLauncher ? askLauncher(this.serial, this.clock) : readRealTimeClock(this.clock);
+  }
+
+  setAlarm(delayUs: int): int {
+    return setAlarm(delayUs);
+  }
+
+  waitForInterrupt(): void {
+    waitForInterrupt();
+  }
+
+  connect(): Link {
+    const card = new VirtioNet(this.frames, this.frames.bytes);
+    enableIrq(card.irq);
+    this.card = card;
+    return card;
+  }
+
+  listen(): void {
+    this.serial.interruptOnInput();
+    enableIrq(COM1_IRQ);
+  }
+
+  mapHeapPage(address: int, frame: int, writable: boolean): void {
+    this.pages.map(address, frame, writable ? Access.Write : Access.Read);
+  }
+
+  unmapHeapPage(address: int): void {
+    this.pages.unmap(address);
+  }
+
+  mapLocalPage(address: int): void {
+    this.pages.map(address, this.frames.allocateZeroed(), Access.Write);
+  }
+
+  releaseLocalPage(address: int): boolean {
+    const frame: int = this.pages.unmap(address);
+    if (frame !== NO_FRAME) this.frames.release(frame);
+    return frame !== NO_FRAME;
+  }
+
+  /** `trap` is laid out as in x86.ts. False if it is a fault in the kernel. */
+  handle(trap: int, node: BoardNode): boolean {
+    const vector: int = load64(trap + TRAP_VECTOR);
+    if (vector === PAGE_FAULT_VECTOR) {
+      const code: int = load64(trap + TRAP_ERROR_CODE);
+      const interruptsWereOn: boolean = (load64(trap + TRAP_RFLAGS) & RFLAGS_INTERRUPTS_ON) !== 0;
+      if ((code & FAULT_WAS_FETCH) !== 0) return false;
+      return node.pageFault(faultAddress(), (code & FAULT_WAS_WRITE) !== 0, interruptsWereOn);
+    }
+    if (vector < FIRST_IRQ_VECTOR) return false;
+
+    const irq: int = vector - FIRST_IRQ_VECTOR;
+    if (this.card !== undefined && irq === this.card.irq) this.card.acknowledge();
+    endOfInterrupt(irq);
+    node.interrupt(irq === TIMER_IRQ ? Interrupt.Alarm : irq === COM1_IRQ ? Interrupt.Input : Interrupt.Network);
+    return true;
+  }
+}
+
+export function reportTrap(trap: int, reporter: PanicReporter): never {
+  const vector: int = load64(trap + TRAP_VECTOR);
+  const errorCode: int = load64(trap + TRAP_ERROR_CODE);
+  return reporter.exception(vector, errorCode, faultAddress(), load64(trap + TRAP_RIP), load64(trap + TRAP_RBP));
+}
