@@ -63,7 +63,6 @@ export function linkImage(kernel: Unit, program: Unit): Uint8Array {
   const programCaches = place("image.programCaches", [program], "caches");
   for (const [name, bytes] of Object.entries(ENTRY_MEMORY)) reserve(name, bytes);
   const end = reserve("image.end", 0);
-  symbols["image.globalsEnd"] = PROGRAM_VARIABLES + program.sections.variables.size;
 
   const linked = link([
     { units: resident, bases: { code, constants, variables, caches } },
