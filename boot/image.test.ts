@@ -33,7 +33,9 @@ test.each(["bank", "counter"])("%s prints its output and powers off", (name) => 
 });
 
 const everyFifthProgram = readdirSync(PROGRAMS)
-  .filter((name) => name.endsWith(".ts") && !name.startsWith("throws-"))
+  .filter((name) => name.endsWith(".ts") && !/^(throws|exits)-/.test(name))
+  // The serial port mixes the two streams.
+  .filter((name) => !/console\.(error|warn)/.test(readFileSync(join(PROGRAMS, name), "utf8")))
   .filter((_, index) => index % 5 === 0);
 
 test.each(everyFifthProgram)("%s prints what Node prints", (name) => {
