@@ -25,7 +25,9 @@ enum Code {
 }
 
 const ERROR_SEVERITIES = ["1", "2"];
-const MESSAGE = /@!@!@STARTMSG (\d+):(\d+) @!@!@\n((?:(?!@!@!@STARTMSG)[^])*?)@!@!@ENDMSG \1 @!@!@/g;
+const MESSAGE = /@!@!@STARTMSG (\d+):(\d+) @!@!@\n([^]*?)@!@!@ENDMSG \1 @!@!@/g;
+/** An error holds its cause as a message of its own, which is not marked as an error. */
+const INNER_MARKER = /@!@!@(?:STARTMSG|ENDMSG) [\d:]+ @!@!@\n?/g;
 const DISTINCT_STATES = /(\d[\d,.\s']*) distinct states? found/g;
 
 export interface TlcOutput extends Counterexample {
@@ -53,7 +55,7 @@ export function readTlcOutput(output: string): TlcOutput {
   const errors: string[] = [];
   const actions: Record<string, boolean> = {};
   for (const [, code, severity, body] of output.replaceAll("\r", "").matchAll(MESSAGE)) {
-    const text = body.trim();
+    const text = body.replace(INNER_MARKER, "").trim();
     const [heading, ...rest] = text.split("\n");
     const name = /^(?:Invariant|Property|Action property) (\S+) is violated/.exec(heading)?.[1];
     switch (Number(code) as Code) {

@@ -44,6 +44,19 @@ test("reports an evaluation error with its place and the way there", async () =>
   expect(result.explanation).toMatch(/Head to the empty sequence[^]*Actions\.tla:\d+:\d+[^]*\n2\. Undefined/);
 });
 
+test("reports an error in an invariant with its cause, which TLC nests in it", async () => {
+  const text = `---- MODULE Counter ----
+EXTENDS Naturals, TLC
+VARIABLE x
+Init == x = 0
+Next == x' = 1
+Asserted == Assert(x < 1, "x is too large")
+====`;
+  const result = await run(modelOf("Counter", "INIT Init NEXT Next INVARIANT Asserted", text));
+  expect(result).toMatchObject({ ok: false, violated: undefined });
+  expect(result.explanation).toMatch(/^Evaluating invariant Asserted failed[^@]*"x is too large"\n1\. Initial state/);
+});
+
 test.each([
   ["INIT Init NEXT Init", "Init == x = ", /Counter\.tla:4:1: expected an expression/],
   ["INIT Init NEXT Next", "Init == x = 0\nNext == x'' = 0", /TLC rejects this model:[^]*Counter\.tla:4:9/],
