@@ -1,7 +1,7 @@
 // Holds the embedded engine to the verdicts and state counts that TLC 1.7.4 gave for the same models.
 import { describe, expect, test } from "vitest";
 import { UnsupportedError } from "../tla/source.js";
-import { checkEmbedded } from "./embedded.js";
+import { checkEmbedded, refineActions } from "./embedded.js";
 import type { Model } from "./model.js";
 import { modelOf, tableOf } from "./testing/models.js";
 
@@ -125,4 +125,17 @@ test("a search of many batches counts each state once, and finds a violation in 
   expect(check("PROPERTY Cycles")).toBe("9000 states");
   expect(check("PROPERTY AllCycle")).toBe("violates AllCycle");
   expect(check("INVARIANT NotLast")).toBe("violates NotLast");
+});
+
+test("actions that TLC hides under the name of another are told apart", () => {
+  const text = `---- MODULE Inbox ----
+    VARIABLE net
+    Init == net = {1}
+    Live(m) == m = 1 /\\ net' = {2}
+    Dead(m) == m = 7 /\\ net' = {}
+    Next == net' = {1} \\/ \\E m \\in net : Live(m) \\/ Dead(m)
+    ====`;
+  const fromTlc = { engine: "tlc", ok: true, distinctStates: 2, actions: { Next: true } } as const;
+  const { actions } = refineActions(modelOf("Inbox", "INIT Init NEXT Next", text), fromTlc);
+  expect(actions).toEqual({ Next: true, Live: true, Dead: false });
 });

@@ -77,7 +77,9 @@ class Checker {
   survey(seenByTlc: Result["actions"]): Result["actions"] {
     const behaviour = this.system.behaviour();
     const actions = actionsOf(behaviour.next);
-    if (Object.keys(seenByTlc).every((name) => actions.some((action) => action.name === name))) return seenByTlc;
+    const names = new Set(actions.map(({ name }) => name));
+    const tlcNames = Object.keys(seenByTlc);
+    if (tlcNames.length === names.size && tlcNames.every((name) => names.has(name))) return seenByTlc;
     const search = new Search(this.barePlan(behaviour));
     for (const action of actions) if (seenByTlc[action.name] === true) search.taken.add(action);
     const finding = search.run(() => actions.some((action) => !search.taken.has(action)));
