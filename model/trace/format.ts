@@ -55,7 +55,7 @@ export function formatTrace({ nodeCount, pageCount, events }: Trace): string {
 
 export function parseTrace(text: string): Trace {
   if (text.trim() === "") throw new MalformedTrace("the trace is empty");
-  const lines = text.trimEnd().split("\n");
+  const lines = text.replace(/^\uFEFF/, "").trimEnd().split("\n");
   const { nodeCount, pageCount } = parseHeader(parseObject(lines[0], 1));
   const counts = new Array<number>(nodeCount + 1).fill(0);
   const events: TraceEvent[] = [];
@@ -105,7 +105,8 @@ function parseHeader(header: JsonObject): { nodeCount: number; pageCount: number
     throw new MalformedTrace(`this is not the header of a trace; "plurix run --trace FILE" writes one`, 1);
   }
   if (header.version !== VERSION) {
-    throw new MalformedTrace(`the format's version is ${String(header.version)}, and this release reads ${VERSION}`, 1);
+    const version = JSON.stringify(header.version) ?? "missing";
+    throw new MalformedTrace(`the format's version is ${version}, and this release reads ${VERSION}`, 1);
   }
   return {
     nodeCount: integer(header, "nodes", 1, MAX_NODES, 1),

@@ -26,6 +26,10 @@ describe("the spec accepts", () => {
     expect(progress.at(-1)).toEqual([events.length, events.length]);
   });
 
+  test("a trace that Windows has given a byte-order mark and its line ends", () => {
+    expect(parseTrace(`\uFEFF${text.replaceAll("\n", "\r\n")}`)).toEqual(parseTrace(text));
+  });
+
   test("a write set of 2,000 pages", () => {
     const steps = Array.from({ length: 2000 }, (_, cell) => ({ write: cell }));
     expect(validateTrace(traceOf(run(2000, [[{ steps }]])))).toMatchObject({ ok: true, pages: 2000, commits: 1 });
@@ -110,6 +114,7 @@ describe("a malformed trace", () => {
     ["no events", numbered([]), /has no events/],
     ["no header", lines.slice(1).join("\n"), /^line 1: this is not the header/],
     ["a later version", text.replace('"version":1', '"version":2'), /version is 2/],
+    ["a version in quotes", text.replace('"version":1', '"version":"1"'), /version is "1"/],
     ["a missing event", lines.toSpliced(5, 1).join("\n"), /event \d+ is missing/],
     ["a missing last event", lines.toSpliced(lastEvent, 1).join("\n"), /logged \d+ events, but the trace has/],
     ["a repeated event", lines.toSpliced(5, 0, lines[5]).join("\n"), /^line 7: .* is repeated/],
