@@ -7,7 +7,8 @@ import { tellParent } from "./stage-process.js";
 function requirePass({ ok, models, neverTaken }: CheckReport): void {
   const failed = models.find((model) => !model.ok);
   if (failed !== undefined) {
-    throw new FailureError(`the model ${failed.model} violates ${failed.violated}\n${failed.explanation ?? ""}`);
+    const problem = failed.violated === undefined ? "fails" : `violates ${failed.violated}`;
+    throw new FailureError(`the model ${failed.model} ${problem}\n${failed.explanation ?? ""}`);
   }
   if (!ok) throw new FailureError(`no quick model takes ${neverTaken.join(", ")}`);
   if (models.length === 0) throw new FailureError("there is no quick model to check");
