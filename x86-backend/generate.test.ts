@@ -3,10 +3,12 @@ import fc from "fast-check";
 import { describe, expect, it } from "vitest";
 import { generateUnit } from "./generate.js";
 import { Builder } from "./ir/builder.js";
+import type { Value } from "./ir/ir.js";
 import { INTRINSICS, type IntrinsicOp } from "./ir/operations.js";
 import { interpret, SYS_EXIT, SYS_WRITE } from "./ir/testing/interpreter.js";
 import { runNatively } from "./ir/testing/native.js";
 import { randomProgram } from "./ir/testing/random-program.js";
+import { identityOf, newReference, stackWalkers } from "./ir/testing/stack-walkers.js";
 import { Data, deserializeUnit, serializeUnit } from "./unit.js";
 import { disassemble } from "./x86/testing/disassemble.js";
 
@@ -37,26 +39,32 @@ describe("random programs", () => {
   });
 });
 
-it("keeps hundreds of long-lived values of a long function apart", () => {
+it("keeps hundreds of long-lived values of a long function apart, and in its stack maps", () => {
+  const TYPES = ["int", "float", "value"] as const;
   const program = () => {
     const b = new Builder("start", [], "void");
     const memory = { base: b.address("memory"), kind: "volatile" } as const;
     const kept = Array.from({ length: 300 }, (_, index) => {
-      const [side, next, variable] = [b.block(), b.block(), b.variable(index % 2 === 0 ? "int" : "float")];
+      const [side, next, variable] = [b.block(), b.block(), b.variable(TYPES[index % TYPES.length])];
       b.branch(b.compare("ne", b.load("i64", memory), b.int(index)), side, next);
       b.enter(side);
       const int = b.op("add", b.load("i64", memory), b.int(index));
-      b.write(variable, variable.type === "int" ? int : b.op("intToFloat", int));
+      const forms = { int, float: b.op("intToFloat", int), value: newReference(b, int) };
+      b.write(variable, forms[TYPES[index % TYPES.length]]);
       b.jump(next);
       b.enter(next);
+      b.call("collect", [], "void");
       return b.read(variable);
     });
-    kept.forEach((value, index) => b.store("i64", { ...memory, offset: 8 * index }, b.cast("int", value)));
+    const bitsOf = (value: Value) => (value.type === "value" ? identityOf(b, value) : b.cast("int", value));
+    kept.forEach((value, index) => b.store("i64", { ...memory, offset: 8 * index }, bitsOf(value)));
     const unused = [b.int(0), b.int(0), b.int(0)];
     b.intrinsic("syscall", b.int(SYS_WRITE), b.int(1), memory.base, b.int(8 * kept.length), ...unused);
     b.intrinsic("syscall", b.int(SYS_EXIT), ...unused, ...unused);
     b.unreachable();
-    return { functions: [b.finish({ exported: true })], data: [new Data("memory", "variables").zeros(2400)] };
+    const { functions, data } = stackWalkers();
+    const memoryData = new Data("memory", "variables").zeros(8 * kept.length);
+    return { functions: [...functions, b.finish({ exported: true })], data: [...data, memoryData] };
   };
   let allocation = "";
   const outcome = runNatively(program(), { onStage: (_stage, _name, text) => (allocation = text) });
@@ -137,7 +145,7 @@ describe("a unit", () => {
     const functions = [returning("root", "table", true), returning("held", "x"), returning("lost", "orphan")];
     const data = [new Data("table", "constants").address64("held"), new Data("orphan", "variables").zeros(8)];
     const names = generateUnit("test", functions, data).symbols.map(({ name }) => name);
-    expect(names).toEqual(["root", "held", "table", ".pool"]);
+    expect(names).toEqual(["root", "held", "table", ".pool", "test.callSites", ".callSiteRecords"]);
   });
 
   it("refuses two definitions of a name", () => {

@@ -32,6 +32,9 @@ export interface Catcher {
   readonly thrown: Variable;
 }
 
+/** Passes search a block's predecessors, so the landings of a long `try` meet in groups of this many. */
+const FUNNEL_EDGES = 64;
+
 type OpenPhi = readonly [phi: Value, variable: Variable, block: Block];
 
 export class Builder {
@@ -44,6 +47,8 @@ export class Builder {
   private current: Block;
   /** The blocks that may still gain predecessors, with the phis that wait for them. */
   private readonly unsealed = new Map<Block, OpenPhi[]>();
+  /** By handler, the block at which its latest landings meet. */
+  private readonly funnels = new Map<Block, Block>();
   private readonly phisToFill: OpenPhi[] = [];
 
   constructor(name: string, parameters: readonly Type[], result: ResultType) {
@@ -237,9 +242,19 @@ export class Builder {
     const [landing, rest] = this.fork(this.emit("threw", "bool", []), true, this.current.cold);
     this.current = landing;
     this.write(this.catcher.thrown, this.emit("caught", "value", []));
-    this.jump(this.catcher.block);
+    this.jumpThroughFunnel(this.catcher.block);
     this.current = rest;
     return thrower;
+  }
+
+  private jumpThroughFunnel(handler: Block): void {
+    const known = this.funnels.get(handler);
+    if (known !== undefined && known.predecessors.length < FUNNEL_EDGES) return this.jump(known);
+    const funnel = this.block(true);
+    this.funnels.set(handler, funnel);
+    this.jump(funnel);
+    this.current = funnel;
+    this.jump(handler);
   }
 
   /** Branches to two new blocks, each cold or not. */

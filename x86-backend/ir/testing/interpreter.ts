@@ -3,6 +3,7 @@ import { STACK_LIMIT } from "../../../ref-kernel/address-map.js";
 import { evaluate, isComputation } from "../../optimize/evaluate.js";
 import type { Data } from "../../unit.js";
 import { bitsToFloat, floatToBits } from "../bits.js";
+import { landingOf } from "../exceptions.js";
 import { accessOf, type Block, type IrFunction, type Value } from "../ir.js";
 import { BITS } from "../operations.js";
 
@@ -24,8 +25,13 @@ class Exit {
   constructor(readonly status: number) {}
 }
 
+class Thrown {
+  constructor(readonly bits: bigint) {}
+}
+
 class Interpreter {
   output = "";
+  private thrown: Thrown | undefined;
   private readonly memory = Buffer.alloc(STACK_LIMIT + 8);
   private readonly addresses = new Map<string, number>();
 
@@ -46,13 +52,17 @@ class Interpreter {
   }
 
   call(target: string | bigint, args: bigint[]): bigint {
+    if (target === "throw") throw new Thrown(args[0]);
+    if (target === "collect") return 0n;
     const fn = this.program.functions[typeof target === "string" ? this.addresses.get(target)! : Number(target)];
     const values: bigint[] = [];
     const read = ({ op, bits, symbol, id }: Value) =>
       op === "constant" ? bits : op === "address" ? BigInt(this.addresses.get(symbol)!) + bits : values[id];
     for (let block: Block = fn.blocks[0]; ;) {
       for (const value of block.instructions.slice(0, -1)) {
-        values[value.id] = value.op === "parameter" ? args[Number(value.bits)] : this.step(value, value.args.map(read));
+        if (value.op === "parameter") values[value.id] = args[Number(value.bits)];
+        else if (value === block.instructions.at(-3) && landingOf(block)) values[value.id] = this.attempt(value, read);
+        else values[value.id] = this.step(value, value.args.map(read));
       }
       const [operand] = block.terminator.args.map(read);
       if (block.terminator.op === "return") return operand;
@@ -63,6 +73,18 @@ class Interpreter {
     }
   }
 
+  private attempt(value: Value, read: (operand: Value) => bigint): bigint {
+    try {
+      const result = this.step(value, value.args.map(read));
+      this.thrown = undefined;
+      return result;
+    } catch (thrown) {
+      if (!(thrown instanceof Thrown)) throw thrown;
+      this.thrown = thrown;
+      return 0n;
+    }
+  }
+
   private step(value: Value, args: bigint[]): bigint {
     if (isComputation(value)) return evaluate(value, args) ?? this.call(value.symbol, []);
     const [first, second, third, fourth] = args.map(Number);
@@ -70,6 +92,9 @@ class Interpreter {
       case "load": case "store": return this.access(value, args);
       case "call": return this.call(value.symbol, args);
       case "callIndirect": return this.call(args[0], args.slice(1));
+      case "threw": return this.thrown === undefined ? 0n : 1n;
+      case "caught": return this.thrown!.bits;
+      case "addressOf": case "valueAt": return args[0];
       case "guard": return first === 1 ? 0n : this.call(value.symbol, []);
       case "safepoint": return this.memory[STACK_LIMIT] === 0 ? 0n : this.call(value.symbol, []);
       case "copyMemory": return BigInt(this.memory.copy(this.memory, first, second, second + third));

@@ -4,6 +4,7 @@ import type { Builder, Place, Variable } from "../builder.js";
 import type { Value } from "../ir.js";
 import type { Type } from "../operations.js";
 import { choose } from "./choose.js";
+import { newReference } from "./stack-walkers.js";
 
 /** A `safe` is an int in [-2^53, 2^53). */
 export type Kind = Type | "safe";
@@ -80,6 +81,7 @@ export class Expressions {
     const { b, tape } = this;
     if (kind === "bool") return b.bool(tape.below(2) === 0);
     if (kind === "float") return b.float(tape.pick(FLOATS));
+    if (kind === "value" && tape.below(3) === 2) return newReference(b, this.literal("int"));
     if (kind === "value") return tape.below(3) < 2 ? b.op("box", this.literal("float")) : this.nonNumber();
     return b.int(tape.pick(kind === "safe" ? SAFE_INTS : [...SAFE_INTS, ...WORDS]));
   }
@@ -165,6 +167,7 @@ export class Expressions {
         () => b.op("box", of("float")),
         () => b.op("box", b.op("fadd", this.toNumber(of("value")), b.float(1))),
         () => b.select(of("bool"), b.value(TRUE), b.value(FALSE)),
+        () => newReference(b, of("int")),
         branchy("value"),
       ],
       bool: [

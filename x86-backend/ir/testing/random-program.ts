@@ -1,10 +1,12 @@
-// Random programs with many live values, loops, calls and cold paths. Each ends, and prints what it computed.
+// Random programs with many live values, loops, calls, handlers and cold paths. Each ends, and prints what it computed.
 import { STACK_LIMIT } from "../../../ref-kernel/address-map.js";
+import { NULL } from "../../../ref-kernel/layout.js";
 import { Data } from "../../unit.js";
 import { Builder } from "../builder.js";
 import type { Block, IrFunction, Value } from "../ir.js";
 import { type Program, SYS_EXIT, SYS_WRITE } from "./interpreter.js";
 import { Expressions, type Kind, KINDS, MEMORY_BYTES, Tape, typeOf } from "./random-expressions.js";
+import { identityOf, stackWalkers } from "./stack-walkers.js";
 
 /** Memory is followed by a hash of all that the program has observed. */
 const HASH_OFFSET = MEMORY_BYTES;
@@ -25,6 +27,19 @@ function mix(b: Builder, word: Value): void {
 function observe(b: Builder, value: Value): void {
   if (value.type === "value") mix(b, b.call("bitsOfValue", [value], "int"));
   else mix(b, b.cast("int", value.type === "float" ? b.op("canonicalize", value) : value));
+}
+
+/** Runs `handle` on what `body` throws. */
+function attempt(b: Builder, body: () => void, handle: (thrown: Value) => void): void {
+  const [outer, catcher, done] = [b.catcher, { block: b.block(), thrown: b.variable("value") }, b.block()];
+  b.catcher = catcher;
+  body();
+  b.catcher = outer;
+  b.jump(done);
+  b.enter(catcher.block);
+  handle(b.read(catcher.thrown));
+  b.jump(done);
+  b.enter(done);
 }
 
 function printAndExit(b: Builder, status: number): void {
@@ -91,8 +106,21 @@ class FunctionMaker {
       () => this.reload(),
       () => b.store(tape.pick(["f32", "f64"] as const), e.place(), this.notNaN(e.of("float"))),
       () => tape.pick([() => b.guard(b.compare("ne", e.of("int"), e.of("int")), "trap"), () => this.moveBytes()])(),
+      () => b.call("collect", [], "void"),
+      () => tape.pick([
+        () => b.guard(b.compare("ne", e.of("int", 0), e.of("int", 0)), "fail"),
+        () => b.call("throwIf", [e.of("bool", 1), e.of("value", 0)], "void"),
+        () => b.safepoint("loop", "fail"),
+        () => this.call(),
+      ])(),
     ];
-    const compound = [() => this.branch(depth - 1), () => this.branch(depth - 1), () => this.loop(depth - 1)];
+    const handle = (thrown: Value) => (this.assign("value", thrown), this.statements(depth - 1, 2));
+    const compound = [
+      () => this.branch(depth - 1),
+      () => this.branch(depth - 1),
+      () => this.loop(depth - 1),
+      () => attempt(b, () => this.statements(depth - 1, 6), handle),
+    ];
     tape.pick(depth === 0 ? simple : [...simple, ...compound, ...compound])();
   }
 
@@ -155,7 +183,9 @@ class FunctionMaker {
     const [header, body, next, exit, counter] = [b.block(), b.block(), b.block(), b.block(), b.variable("int")];
     const limit = b.op("and", e.of("int", 0), b.int(3));
     b.write(counter, b.int(-1));
-    b.jump(header);
+    // A second entry, as a generator has, makes the graph irreducible.
+    if (tape.below(4) === 3) b.branch(e.of("bool", 0), next, header);
+    else b.jump(header);
     b.enter(header);
     if (tape.below(2) === 0) b.branch(b.compare("lt", b.read(counter), limit), body, exit);
     else b.branch(b.compare("ge", b.read(counter), limit), exit, body);
@@ -179,10 +209,21 @@ function support(): IrFunction[] {
   return [
     define(new Builder("trap", [], "void"), (b) => printAndExit(b, TRAP_STATUS)),
     define(new Builder("nothing", [], "void"), (b) => b.return()),
-    define(new Builder("count", [], "void"), (b) => (mix(b, b.int(1)), b.return())),
+    define(new Builder("count", [], "void"), (b) => (mix(b, b.int(1)), b.call("collect", [], "void"), b.return())),
+    define(new Builder("fail", [], "void"), (b) => (b.call("throw", [b.value(NULL)], "void"), b.unreachable())),
+    define(new Builder("throwIf", ["bool", "value"], "void"), (b) => {
+      const [throws, returns] = [b.block(), b.block()];
+      b.call("collect", [], "void");
+      b.branch(b.parameters[0], throws, returns);
+      b.enter(throws);
+      b.call("throw", [b.parameters[1]], "void");
+      b.unreachable();
+      b.enter(returns);
+      b.return();
+    }),
     define(new Builder("memoryAddress", [], "int"), (b) => b.return(b.address("memory"))),
     define(new Builder("toNumber", ["value"], "float"), (b) => {
-      b.return(b.op("intToFloat", b.cast("int", b.parameters[0])));
+      b.return(b.op("intToFloat", identityOf(b, b.parameters[0])));
     }),
     define(new Builder("bitsOfValue", ["value"], "int"), (b) => {
       const [value] = b.parameters;
@@ -191,7 +232,7 @@ function support(): IrFunction[] {
       b.enter(number);
       b.return(b.cast("int", b.op("canonicalize", b.op("unbox", value))));
       b.enter(other);
-      b.return(b.cast("int", value));
+      b.return(identityOf(b, value));
     }),
   ];
 }
@@ -199,7 +240,8 @@ function support(): IrFunction[] {
 /** The same choices give the same program. */
 export function randomProgram(choices: readonly number[]): Program {
   const tape = new Tape(choices);
-  const functions = support();
+  const walkers = stackWalkers();
+  const functions = [...support(), ...walkers.functions];
   const signatures: Signature[] = [];
   for (let count = 1 + tape.below(3); count > 0; count--) {
     const favourite = tape.pick(KINDS);
@@ -216,12 +258,14 @@ export function randomProgram(choices: readonly number[]): Program {
   for (const stackLimit of [0, -1, 0]) {
     b.store("i64", { base: b.int(STACK_LIMIT), kind: "volatile" }, b.int(stackLimit));
     for (const { name, parameters, result } of signatures) {
-      observe(b, b.call(name, parameters.map((kind) => e.of(kind, 0)), typeOf(result)));
+      const call = () => observe(b, b.call(name, parameters.map((kind) => e.of(kind, 0)), typeOf(result)));
+      attempt(b, call, (thrown) => observe(b, thrown));
     }
   }
   printAndExit(b, 0);
   const data = [
     new Data("memory", "variables").zeros(MEMORY_BYTES + 8),
+    ...walkers.data,
     new Data("table", "constants").u64(-12345).u64(2n ** 60n),
     ...signatures.map(({ name }) => new Data(`${name}.pointer`, "constants").address64(name)),
   ];
