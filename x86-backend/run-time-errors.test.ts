@@ -71,16 +71,12 @@ describe("with a TypeError, as in Node", () => {
 
 describe("where Node would go on, and the library cannot match it", () => {
   test.each([
-    ["console.log(new Error());", "Plurix does not support printing an error"],
-    ["console.log(new ArrayBuffer(1));", "Plurix does not support printing a buffer"],
-    ['console.log("%j", {});', "Plurix does not support %j"],
-    ['console.log(new Array(7).fill("😀"));', "Plurix does not support aligning"],
-    ['"ß".toUpperCase();', 'Plurix does not support changing the case of "ß"'],
     ["`${lie}`;", "Plurix does not support a function as text"],
     ["lie<{ x: number }>(lie).x = 1;", "Plurix does not support adding a property to a function"],
     ["class A { m() {} } lie<{ m: unknown }>(new A()).m = 1;", 'Plurix does not support assigning to the method "m"'],
     ['lie<number>("1") + 1;', "TypeError: an operand of + is declared a number"],
-    ["lie<{ keys: unknown }>([]).keys;", 'Plurix does not support the property "keys"'],
+    ["lie<{ match: unknown }>('').match;", 'Plurix does not support the property "match"'],
+    ['console.log("%o", lie);', "Plurix does not support %o for a function"],
     ["[1][4e9] = 1;", "RangeError: Invalid array length: at most"],
   ])("%s", (source, message) => {
     const outcome = withSource(LIE + source, runCompiled);

@@ -73,13 +73,13 @@ function describeObject(object: unknown): string {
   return `object with constructor '${name === "" ? "Object" : name}'`;
 }
 
-/** Node names the circle's first two objects and its last. */
+/** Node names the circle's first three objects and its last. */
 function describeCircle(circle: Level[], closingKey: unknown): string {
   let text = `${CIRCULAR_MESSAGE}\n    --> starting at ${describeObject(circle[0].object)}`;
   for (let i: int = 1; i < circle.length; i++) {
-    const isNamed = i === 1 || i === circle.length - 1;
+    const isNamed = i <= 2 || i === circle.length - 1;
     if (isNamed) text += `\n    |     ${describeKey(circle[i].key)} -> ${describeObject(circle[i].object)}`;
-    else if (i === 2) text += "\n    |     ...";
+    else if (i === 3) text += "\n    |     ...";
   }
   return `${text}\n    --- ${describeKey(closingKey)} closes the circle`;
 }

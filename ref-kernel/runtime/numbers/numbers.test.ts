@@ -1,6 +1,8 @@
 // The number algorithms are plain TypeScript, so Node can run them beside its own.
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
+import * as circular from "./circular.js";
+import * as exponential from "./exponential.js";
 import { fromFloat32Bits, fromFloat64Bits, toFloat32Bits } from "./float-bits.js";
 import { parseLeadingDecimal, parseLeadingInteger, parseNumber } from "./parse.js";
 import { power } from "./power.js";
@@ -40,6 +42,13 @@ describe("printing", () => {
   test("every power of two, where the gap below is the smaller", () => {
     for (let value = Number.MIN_VALUE; value < Infinity; value *= 2) expect(printNumber(value)).toBe(String(value));
   });
+  test("everyday numbers, which take a shorter way", () => {
+    const sizes = fc.noBias(fc.tuple(fc.nat(), between(1, 1000), between(-17, 8)));
+    const everyday = sizes.map(([whole, divisor, tens]) => (whole / divisor) * 10 ** tens);
+    agree([everyday], printNumber, String);
+    const halves = fc.integer().map((thousandths) => thousandths / 1000);
+    agree([fc.oneof(everyday, halves), between(0, 4)], printFixed, (x, n) => x.toFixed(n));
+  });
   test("toFixed", () => agree([doubles, between(0, 100)], printFixed, (x, n) => x.toFixed(n)));
   test("toPrecision", () => agree([doubles, between(1, 100)], printPrecision, (x, n) => x.toPrecision(n)));
   test("toExponential", () => {
@@ -75,29 +84,39 @@ describe("bits", () => {
   test("a NaN loses its payload", () => expect(toBits(fromFloat64Bits(0xffff_0000, 8))).toBe(toBits(NaN)));
 });
 
+const moderate = fc.noBias(fc.tuple(fc.integer(), between(20, 40))).map(([whole, shift]) => whole / 2 ** shift);
+const operands = fc.oneof(doubles, moderate, moderate, between(-40, 40));
+
+/** How many doubles apart. Zeros of different signs are far apart. */
+function distance(ours: number, nodes: number): number {
+  return Object.is(ours, nodes) ? 0 : Math.abs(Number(toBits(ours) - toBits(nodes)));
+}
+
 describe("power", () => {
-  test("of integers is the exact result, rounded once", () => {
-    agree([between(-1000, 1000), between(0, 120)], power, (x, n) => Number(BigInt(x) ** BigInt(n)));
+  // Later versions of Node ask the C library, which rounds the last bit differently.
+  const tolerance = process.versions.node.startsWith("20.") && process.arch === "x64" ? 0 : 1;
+  const isNodes = (x: number, y: number) => distance(power(x, y), Math.pow(x, y)) <= tolerance;
+
+  test("is Node's", () => fc.assert(fc.property(operands, operands, isNodes), { ...RUNS, numRuns: 5 * RUNS.numRuns }));
+  test("of ten, of two and of the edge cases is Node's", () => {
+    for (let n = -1080; n <= 1030; n++) expect(isNodes(10, n) && isNodes(2, n) && isNodes(2, n + 0.5), `${n}`).toBe(true);
+    for (const x of EDGES) for (const y of EDGES) expect(isNodes(x, y), `${x} ** ${y}`).toBe(true);
   });
-  test("of ten is the literal", () => {
-    for (let n = -323; n <= 309; n++) expect(power(10, n)).toBe(Number(`1e${n}`));
+  test("of a base near 1, to a huge exponent, is Node's", () => {
+    const bases = moderate.map((x) => 1 + x / 2 ** 36);
+    fc.assert(fc.property(bases, moderate.map((y) => y * 2 ** 32), isNodes), RUNS);
   });
-  test("has Node's special cases", () => {
-    const special = [0, -0, NaN, Infinity, -Infinity, 1, -1, 2, -2, 3, -3, 1e300, -1e300];
-    for (const x of special.filter((each) => !(Math.abs(each) >= 3 && Number.isFinite(each)))) {
-      for (const y of special) expect(power(x, y), `${x} ** ${y}`).toBe(x ** y);
-    }
-  });
-  // The standard leaves the last bit open, and Node's own answer is not always the nearest.
-  test("is Node's result or its neighbour", () => {
-    const moderate = fc.tuple(fc.integer(), between(20, 40)).map(([whole, shift]) => whole / 2 ** shift);
-    const operands = fc.oneof(doubles, moderate, between(-40, 40));
-    fc.assert(
-      fc.property(operands, operands, (x, y) => {
-        const distance = toBits(power(x, y)) - toBits(x ** y);
-        return Number.isNaN(x ** y) ? Number.isNaN(power(x, y)) : distance >= -1n && distance <= 1n;
-      }),
-      RUNS,
-    );
-  });
+});
+
+const transcendentals = Object.entries({ ...circular, ...exponential }).filter(
+  ([name, value]) => typeof value === "function" && name in Math,
+);
+test.each(transcendentals)("%s is within one double of Node's, and nearly always the same", (name, ours: any) => {
+  const angles = between(-2000, 2000).map((eighths) => (eighths * Math.PI) / 4);
+  const inputs = fc.sample(fc.tuple(fc.oneof(operands, operands, angles), operands), RUNS);
+  const differing = inputs
+    .map((input) => ({ input, by: distance(ours(...input), (Math as any)[name](...input)) }))
+    .filter(({ by }) => by !== 0);
+  expect(differing.filter(({ by }) => by > 1)).toEqual([]);
+  expect(differing.length).toBeLessThan(inputs.length / 50);
 });
