@@ -19,8 +19,8 @@ export interface Outcome {
 
 /** Reports an uncaught error without Node's stack and source line. */
 const MAIN = `
-import { inspect } from "node:util";
-await import("./0.mjs").catch((error) => {
+await import("./0.mjs").catch(async (error) => {
+  const { inspect } = await import("node:util");
   console.error(error instanceof Error ? String(error) : "Uncaught " + inspect(error));
   process.exitCode = 1;
 });
