@@ -95,6 +95,10 @@ export function descriptorFor(_class: unknown): unknown { return needsHardware("
 export function callMethod(_method: unknown, _receiver: unknown, ..._arguments: unknown[]): unknown {
   return needsHardware("callMethod");
 }
+/** The same, with the elements of an array as the arguments. */
+export function applyMethod(_method: unknown, _receiver: unknown, _arguments: unknown[]): unknown {
+  return needsHardware("applyMethod");
+}
 
 // The bits of numbers. Meaningful on Node too.
 

@@ -22,7 +22,8 @@ export const NUMBER_OFFSET: int = 0x2_0000_0000_0000;
 
 export const SLOT_BYTES: int = 8;
 
-/** The key `Symbol.iterator` is this text. It begins with a noncharacter, as do all keys that are not strings. */
+/** A key that stands for a symbol or a #private name is a text that begins with this noncharacter. */
+export const SPECIAL_KEY_MARK: int = 0xffff;
 export const ITERATOR_NAME = "\uffffSymbol.iterator";
 
 // Every block starts with the same header. Its fields follow, one slot each, the parent class's first.
@@ -45,6 +46,8 @@ export const CODE_OFFSET: int = 16;
 /** A cell holds one captured variable that is assigned. */
 export const CELL_VALUE_OFFSET: int = 16;
 export const CELL_BYTES: int = 24;
+/** A generator's frame starts with what the body has returned. */
+export const FRAME_RESULT_OFFSET: int = 16;
 
 // An inline cache is two 32-bit words, since descriptors and methods lie below 2 GiB. The runtime
 // clears the descriptor first and sets it last, so a restart at any instruction leaves it valid.
@@ -92,4 +95,26 @@ export enum MemberKind {
   Method,
   Getter,
   Setter,
+  /** A slot that is not in the object, but among its module's variables. */
+  StaticField,
+  /** The same, but it cannot be assigned. */
+  Constant,
+}
+
+/** Of a gained property. */
+export enum Attribute {
+  None = 0,
+  /** Not enumerable. */
+  Unlisted = 1,
+  ReadOnly = 2,
+  /** Not configurable. */
+  Permanent = 4,
+  Accessor = 8,
+}
+
+/** Which of its methods a generator is resumed by. */
+export enum Resumption {
+  Next,
+  Return,
+  Throw,
 }

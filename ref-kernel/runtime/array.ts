@@ -26,7 +26,8 @@ import { isIterable } from "./iteration.js";
 import { forEachItem } from "./iterators.js";
 import { List } from "./list.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
-import { gainedBy, getElement, getProperty, NO_CACHE } from "./properties.js";
+import { gainedBy } from "./own-properties.js";
+import { getElement, getProperty, NO_CACHE } from "./properties.js";
 import { checkRecursion } from "./recursion.js";
 
 function arrayOfHoles(length: int): ArrayObject {

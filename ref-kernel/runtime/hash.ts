@@ -6,7 +6,7 @@ import { addressOf, highWord, loadValue, lowWord, storeValue, truncate } from ".
 import { GAINED_OFFSET } from "../layout.js";
 import { isPrimitive } from "./conversions.js";
 import { descriptorOf } from "./heap.js";
-import { gainedBy } from "./properties.js";
+import { gainedBy } from "./own-properties.js";
 import { randomWord, scramble } from "./random.js";
 import { unitAt } from "./text.js";
 

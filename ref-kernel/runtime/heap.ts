@@ -19,13 +19,23 @@ export class Descriptor {
   readonly members!: readonly Member[];
   /** Bit i is set if the word at offset 8i is a raw field, inherited or not. Only resident objects have one past 30. */
   readonly rawSlots!: int;
+  /** Whether an object may have what hides its methods, or restricts its fields. No cache remembers those. */
+  readonly isOpen!: boolean;
+  /** An open child with no members, which an object takes once compiled code must not presume on its layout. */
+  readonly twin!: Descriptor | undefined;
+  /** The nearest of this and its parents that is a class of the kernel. */
+  readonly libraryClass!: Descriptor | undefined;
+  /** The class as a value, if programs can name it. */
+  readonly classObject!: unknown;
+  /** A function's `length`. */
+  readonly arity!: int;
 }
 
 /** Names compare by their text, so units that were compiled apart need no shared table. */
 export class Member {
   readonly name!: string;
   readonly kind!: int;
-  /** Of a field, from the start of the object. */
+  /** Of a field, from the start of the object. Of a static field or a constant, its address. */
   readonly offset!: int;
   /** Of a method or accessor. */
   readonly method!: Closure | undefined;

@@ -33,7 +33,7 @@ export abstract class Stepper {
   }
 }
 
-export function checkResult(result: unknown): unknown {
+function checkResult(result: unknown): unknown {
   if (isPrimitive(result)) throw new TypeError(`Iterator result ${toText(result)} is not an object`);
   return result;
 }
@@ -77,9 +77,12 @@ export function iteratorOf(iterable: unknown): unknown {
   return iterator;
 }
 
-export function stepperOf(iterable: unknown): Stepper {
-  const iterator = iteratorOf(iterable);
+export function stepperFor(iterator: unknown): Stepper {
   return iterator instanceof Stepper ? iterator : new ProgramStepper(iterator);
+}
+
+export function stepperOf(iterable: unknown): Stepper {
+  return stepperFor(iteratorOf(iterable));
 }
 
 export function step(stepper: Stepper): unknown {
@@ -88,4 +91,13 @@ export function step(stepper: Stepper): unknown {
 
 export function closeStepper(stepper: Stepper): void {
   stepper.close();
+}
+
+/** An exception is leaving the loop, and wins over any that closing throws. */
+export function abandonStepper(stepper: Stepper): void {
+  try {
+    stepper.close();
+  } catch {
+    return;
+  }
 }

@@ -3,7 +3,7 @@ import type { int } from "../int.js";
 import { isPrimitive, toText } from "./conversions.js";
 import { readElement } from "./elements.js";
 import type { Sequence } from "./heap.js";
-import { finished, isFinished, Stepper, stepperOf } from "./iteration.js";
+import { abandonStepper, finished, isFinished, Stepper, stepperOf } from "./iteration.js";
 import { getElement } from "./properties.js";
 import { sliceText } from "./text.js";
 import { codePointAt, unitCountOf } from "./unicode.js";
@@ -60,18 +60,10 @@ export function forEachItem(iterable: unknown, visit: (item: unknown) => unknown
     try {
       visit(item);
     } catch (error) {
-      closeAndThrow(stepper, error);
+      abandonStepper(stepper);
+      throw error;
     }
   }
-}
-
-function closeAndThrow(stepper: Stepper, error: unknown): never {
-  try {
-    stepper.close();
-  } catch {
-    // The first error is the one to report.
-  }
-  throw error;
 }
 
 export function forEachEntry(iterable: unknown, visit: (key: unknown, value: unknown) => unknown): void {

@@ -1,12 +1,15 @@
 // The names of things: which keys are indices, an object's keys in order, and a class's name.
 import type { int } from "../int.js";
-import { truncate } from "../intrinsics.js";
-import { Kind } from "../layout.js";
+import { addressOf, loadValue, storeValue, truncate } from "../intrinsics.js";
+import { Attribute, HEADER_BYTES, ITERATOR_NAME, Kind, SLOT_BYTES, SPECIAL_KEY_MARK } from "../layout.js";
+import { linkedPrototype } from "./classes.js";
 import { isNullish, isPrimitive, kindOf, toText } from "./conversions.js";
 import { hasElement, MAX_ARRAY_LENGTH } from "./elements.js";
-import { unsupported } from "./errors.js";
-import { type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
-import { gainedBy, hasLength, isField, isInitialized, showsFields } from "./properties.js";
+import { allocate, type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
+import { finished, Stepper } from "./iteration.js";
+import { defineValue, gainedBy, hasLength, isInitialized, isShownField, isStaticField } from "./own-properties.js";
+import { getElement, hasProperty } from "./properties.js";
+import { ENTRY_WORDS, NO_ENTRY, type PropertyTable } from "./property-table.js";
 import { mergeSort } from "./sort.js";
 import { unitAt } from "./text.js";
 
@@ -32,41 +35,54 @@ export function indexOfKey(key: unknown): int {
 }
 
 export function classNameOf(descriptor: Descriptor): string {
-  return descriptor.kind === Kind.Object ? descriptor.name : descriptor.name.slice(0, -LIBRARY_SUFFIX.length);
+  const libraryClass = descriptor.libraryClass;
+  const isLibrary = libraryClass !== undefined && (libraryClass === descriptor || libraryClass.twin === descriptor);
+  return isLibrary && descriptor.kind !== Kind.Object
+    ? descriptor.name.slice(0, -LIBRARY_SUFFIX.length)
+    : descriptor.name;
 }
 
-/** Rejects the values that have no own properties to ask about, or whose own ones are not modelled. */
 export function checkIsObject(value: unknown): void {
   if (isNullish(value)) throw new TypeError("Cannot convert undefined or null to object");
-  if (kindOf(value) === Kind.Error) unsupported("asking for an error's own properties");
 }
 
-function isKey(object: unknown, member: Member): boolean {
-  return showsFields(kindOf(object)) && isField(member) && !member.hidden && isInitialized(object, member);
+/** Whether it stands for a symbol or a #private name. */
+function isSpecialKey(name: string): boolean {
+  return name.length > 0 && unitAt(name, 0) === SPECIAL_KEY_MARK;
 }
 
-export function initializedFieldCount(object: unknown): int {
-  let count: int = 0;
-  for (let level: Descriptor | undefined = descriptorOf(object); level !== undefined; level = level.parent) {
-    for (const member of level.members) {
-      if (isKey(object, member)) count++;
-    }
+function addFields(fields: Member[], object: unknown, level: Descriptor | undefined): void {
+  if (level === undefined) return;
+  addFields(fields, object, level.parent);
+  for (const member of level.members) {
+    if (isShownField(descriptorOf(object), member) && isInitialized(object, member)) fields.push(member);
   }
-  return count;
 }
 
-function declaredKeysOf(object: unknown): string[] {
-  const levels: Descriptor[] = [];
-  for (let level: Descriptor | undefined = descriptorOf(object); level !== undefined; level = level.parent) {
-    levels.push(level);
-  }
+/** Fields and gained properties, in the order in which they were added. */
+function keysInOrderOfAddition(object: unknown, withUnlisted: boolean): string[] {
+  const fields: Member[] = [];
+  addFields(fields, object, descriptorOf(object));
   const keys: string[] = [];
-  for (const level of levels.reverse()) {
-    for (const member of level.members) {
-      if (isKey(object, member)) keys.push(member.name);
-    }
+  const table = gainedBy(object);
+  let next: int = 0;
+  for (let entry: int = 0; table !== undefined && entry < table.end; entry += ENTRY_WORDS) {
+    for (; next < fields.length && precedesEntry(fields[next], table, entry); next++)
+      addField(keys, fields[next], table);
+    const name = table.nameAt(entry);
+    if (name !== undefined && (withUnlisted || (table.attributesAt(entry) & Attribute.Unlisted) === 0)) keys.push(name);
   }
+  for (; next < fields.length; next++) addField(keys, fields[next], table);
   return keys;
+}
+
+function precedesEntry(field: Member, table: PropertyTable, entry: int): boolean {
+  return isStaticField(field) || field.offset <= table.lastFieldAt(entry);
+}
+
+/** A parent's constructor may have gained what an heir then defines as a field. */
+function addField(keys: string[], field: Member, table: PropertyTable | undefined): void {
+  if (table === undefined || table.find(field.name) === NO_ENTRY) keys.push(field.name);
 }
 
 function precedesAsKey(later: unknown, earlier: unknown): boolean {
@@ -74,26 +90,86 @@ function precedesAsKey(later: unknown, earlier: unknown): boolean {
   return index !== NO_INDEX && (indexOfKey(earlier) === NO_INDEX || index < indexOfKey(earlier));
 }
 
-/** The own keys other than a list's indices: integers ascending, then the rest as they were added. */
-export function namedKeysOf(object: unknown): string[] {
-  if (isPrimitive(object)) return [];
-  const keys = declaredKeysOf(object);
-  const gained = gainedBy(object);
-  for (let i: int = 0; gained !== undefined && i < gained.names.length; i++) {
-    keys.splice(gained.fieldsBefore[i] + i, 0, gained.names[i]);
-  }
-  return mergeSort(keys, precedesAsKey) as string[];
+export enum Keys {
+  Listed,
+  ListedAndSymbols,
+  AllStrings,
 }
 
-/** What `for...in` visits. */
-export function keysOf(object: unknown): string[] {
-  if (isNullish(object)) return [];
-  checkIsObject(object);
-  if (!hasLength(kindOf(object))) return namedKeysOf(object);
+/** The own keys other than a list's indices: integers ascending, the other strings as they were added, then symbols. */
+export function namedKeysOf(object: unknown, which: int = Keys.Listed): string[] {
+  if (isPrimitive(object)) return [];
+  const keys: string[] = [];
+  let hasIndex = false;
+  let hasIterator = false;
+  for (const key of keysInOrderOfAddition(object, which === Keys.AllStrings)) {
+    if (!isSpecialKey(key)) keys.push(key);
+    else hasIterator ||= key === ITERATOR_NAME;
+    hasIndex ||= indexOfKey(key) !== NO_INDEX;
+  }
+  if (hasIterator && which === Keys.ListedAndSymbols) keys.push(ITERATOR_NAME);
+  return hasIndex ? (mergeSort(keys, precedesAsKey) as string[]) : keys;
+}
+
+export function keysOf(object: unknown, which: int = Keys.Listed): string[] {
+  if (!hasLength(kindOf(object))) return namedKeysOf(object, which);
   const list = object as Sequence;
   const indices: string[] = [];
   for (let i: int = 0; i < list.length; i++) {
     if (hasElement(list, i)) indices.push(toText(i));
   }
-  return indices.concat(namedKeysOf(object));
+  if (which === Keys.AllStrings && (typeof object === "string" || kindOf(object) === Kind.Array))
+    indices.push("length");
+  return indices.concat(namedKeysOf(object, which));
+}
+
+/** What `for...in` visits: the keys that the object and its prototypes had at the start, and still have. */
+class KeyStepper extends Stepper {
+  private readonly keys: string[];
+  private position: int = 0;
+
+  constructor(private readonly object: unknown) {
+    super();
+    this.keys = keysOf(object);
+    for (let level = linkedPrototype(object); !isNullish(level); level = linkedPrototype(level)) {
+      for (const key of keysOf(level)) {
+        if (!this.keys.includes(key)) this.keys.push(key);
+      }
+    }
+  }
+
+  step(): unknown {
+    while (this.position < this.keys.length) {
+      const key = this.keys[this.position++];
+      if (typeof this.object === "string" || hasProperty(this.object, key)) return key;
+    }
+    return finished();
+  }
+}
+
+export function keyStepperOf(object: unknown): Stepper {
+  return new KeyStepper(object);
+}
+
+/** `...source` in a literal or a pattern, which leaves out the keys that are `taken`. */
+export function copyProperties(target: unknown, source: unknown, taken: unknown[] | undefined): void {
+  for (const key of keysOf(source, Keys.ListedAndSymbols)) {
+    if (taken === undefined || !taken.includes(key)) defineValue(target, key, getElement(source, key));
+  }
+}
+
+/** `{ ...source }`. The copy of a literal has its descriptor, and so is as quick to use. */
+export function copyOf(source: unknown): unknown {
+  const isLiteral = kindOf(source) === Kind.Object && descriptorOf(source).parent === undefined;
+  if (!isLiteral || descriptorOf(source).name.length > 0 || gainedBy(source) !== undefined) {
+    const object = {};
+    copyProperties(object, source, undefined);
+    return object;
+  }
+  const descriptor = descriptorOf(source);
+  const copy = allocate(descriptor, descriptor.bytes);
+  for (let offset: int = HEADER_BYTES; offset < descriptor.bytes; offset += SLOT_BYTES) {
+    storeValue(addressOf(copy) + offset, loadValue(addressOf(source) + offset));
+  }
+  return copy;
 }

@@ -2,21 +2,77 @@
 import type { int } from "../int.js";
 import { descriptorFor } from "../intrinsics.js";
 import { Kind } from "../layout.js";
-import { isSameWord, kindOf, toText } from "./conversions.js";
+import { inheritsFrom, Prototype, prototypeOf } from "./classes.js";
+import { isNullish, isSameWord, kindOf, toText } from "./conversions.js";
 import { isListKind } from "./elements.js";
 import { unsupported } from "./errors.js";
 import { type Descriptor } from "./heap.js";
 import { forEachEntry } from "./iterators.js";
-import { checkIsObject, keysOf } from "./keys.js";
+import { checkIsObject, classNameOf, Keys, keysOf } from "./keys.js";
 import { isNotANumber, strictEquals } from "./operators.js";
-import { getElement, getProperty, isOwnProperty, NO_CACHE, setElement } from "./properties.js";
+import { classOf, defineValue, isFrozen, isOwnProperty } from "./own-properties.js";
+import { getElement, getProperty, NO_CACHE, setElement } from "./properties.js";
+import { createObject, describeProperties, describeProperty, freeze, setPrototype } from "./reflection.js";
 import { tagOf } from "./tags.js";
+
+const MISSING_FROM_LISTS = ["toReversed", "toSorted", "toSpliced", "with"];
+const MISSING_FROM_STRINGS = [
+  "isWellFormed",
+  "localeCompare",
+  "match",
+  "matchAll",
+  "normalize",
+  "search",
+  "toLocaleLowerCase",
+  "toLocaleUpperCase",
+  "toWellFormed",
+];
+
+function builtInTagOf(value: unknown): string {
+  if (isNullish(value)) return value === null ? "Null" : "Undefined";
+  const kind: int = kindOf(value);
+  if (kind === Kind.Object) return "Object";
+  if (kind === Kind.Function) return "Function";
+  if (kind === Kind.Error) return "Error";
+  return kind === Kind.Array ? "Array" : classNameOf(classOf(value));
+}
 
 export class RootObject {
   static readonly KIND = Kind.Primitive;
 
-  static create(): object {
-    return {};
+  static create(prototype: unknown, properties: unknown): unknown {
+    return createObject(prototype, properties);
+  }
+
+  static getPrototypeOf(object: unknown): unknown {
+    checkIsObject(object);
+    return prototypeOf(object);
+  }
+
+  static setPrototypeOf(object: unknown, prototype: unknown): unknown {
+    return setPrototype(object, prototype);
+  }
+
+  static defineProperty(object: unknown, key: unknown, description: unknown): unknown {
+    return describeProperty(object, key, description);
+  }
+
+  static defineProperties(object: unknown, descriptions: unknown): unknown {
+    return describeProperties(object, descriptions);
+  }
+
+  static freeze(object: unknown): unknown {
+    return freeze(object);
+  }
+
+  static isFrozen(object: unknown): boolean {
+    return isFrozen(object);
+  }
+
+  static getOwnPropertyNames(object: unknown): string[] {
+    checkIsObject(object);
+    if (kindOf(object) === Kind.Function || object instanceof Prototype) unsupported("listing a class's members");
+    return keysOf(object, Keys.AllStrings);
   }
 
   static keys(object: unknown): string[] {
@@ -34,13 +90,13 @@ export class RootObject {
 
   static fromEntries(entries: unknown): object {
     const object = {};
-    forEachEntry(entries, (key: unknown, value: unknown): unknown => setElement(object, key, value));
+    forEachEntry(entries, (key: unknown, value: unknown): unknown => defineValue(object, key, value));
     return object;
   }
 
   static assign(target: unknown, ...sources: unknown[]): unknown {
     for (const source of sources) {
-      for (const key of keysOf(source)) setElement(target, key, getElement(source, key));
+      for (const key of keysOf(source, Keys.ListedAndSymbols)) setElement(target, key, getElement(source, key));
     }
     return target;
   }
@@ -55,10 +111,8 @@ export class RootObject {
   }
 
   toString(): string {
-    const kind: int = kindOf(this);
-    if (tagOf(this) !== "") return `[object ${tagOf(this)}]`;
-    if (kind === Kind.Object) return "[object Object]";
-    return unsupported(kind === Kind.Function ? "a function as text" : "Object's toString on this value");
+    const tag = tagOf(this);
+    return `[object ${tag === "" ? builtInTagOf(this) : tag}]`;
   }
 
   valueOf(): unknown {
@@ -68,34 +122,28 @@ export class RootObject {
   hasOwnProperty(key: unknown): boolean {
     return isOwnProperty(this, toText(key));
   }
-}
 
-// What Node has and the library lacks. The compiler refuses these by type, but a cast or a key gets past it.
-const MISSING_FROM_ALL = " constructor __proto__ isPrototypeOf propertyIsEnumerable toLocaleString ";
-const MISSING_FROM_LISTS = " toReversed toSorted toSpliced with ";
-const MISSING_FROM_STRINGS =
-  " isWellFormed localeCompare match matchAll normalize search toLocaleLowerCase toLocaleUpperCase toWellFormed ";
-const MISSING_FROM_FUNCTIONS = " apply bind call length prototype ";
-const MISSING_FROM_ERRORS = " stack ";
-
-function isAmong(words: string, name: string): boolean {
-  if (name.length === 0 || name.includes(" ")) return false;
-  for (let at: int = words.indexOf(name); at > 0; at = words.indexOf(name, at + 1)) {
-    if (words[at - 1] === " " && words[at + name.length] === " ") return true;
+  isPrototypeOf(value: unknown): boolean {
+    return inheritsFrom(value, this);
   }
-  return false;
+
+  propertyIsEnumerable(key: unknown): boolean {
+    return RootObject.keys(this).includes(toText(key));
+  }
 }
 
-function missingFrom(kind: int): string {
-  if (kind === Kind.String) return MISSING_FROM_STRINGS;
-  if (kind === Kind.Function) return MISSING_FROM_FUNCTIONS;
-  if (kind === Kind.Error) return MISSING_FROM_ERRORS;
-  return isListKind(kind) ? MISSING_FROM_LISTS : "";
+/** What Node has and the library lacks. The compiler refuses these by type, but a cast or a key gets past it. */
+function isMissing(kind: int, name: string): boolean {
+  if (name === "__proto__" || name === "toLocaleString") return true;
+  if (kind === Kind.Function) return name === "constructor";
+  return kind === Kind.String
+    ? MISSING_FROM_STRINGS.includes(name)
+    : isListKind(kind) && MISSING_FROM_LISTS.includes(name);
 }
 
 /** The last step of a look-up on a value of this kind. */
 export function inheritedProperty(kind: int, name: string): unknown {
-  if (isAmong(MISSING_FROM_ALL, name) || isAmong(missingFrom(kind), name)) unsupported(`the property "${name}"`);
+  if (isMissing(kind, name)) unsupported(`the property "${name}"`);
   for (const member of (descriptorFor(RootObject) as Descriptor).members) {
     if (member.name === name) return member.method;
   }

@@ -1,6 +1,6 @@
-// Properties by name or key. A look-up tries the descriptor's members, its parents', and then the
-// object's table of gained properties. On a declared member it allocates nothing, so resident code
-// may call through interfaces.
+// Reading and writing properties by name or key. A look-up tries the object's own properties, then the prototypes that
+// it is linked to, or else its descriptor's methods. On a declared member it allocates nothing, so resident code may
+// call through interfaces.
 import type { int } from "../int.js";
 import {
   addressOf,
@@ -13,69 +13,49 @@ import {
   storeValue,
   truncate,
 } from "../intrinsics.js";
-import { CACHE_ANSWER_OFFSET, CACHE_DESCRIPTOR_OFFSET, EMPTY, GAINED_OFFSET, Kind, MemberKind } from "../layout.js";
+import { Attribute, CACHE_ANSWER_OFFSET, CACHE_DESCRIPTOR_OFFSET, Kind, MemberKind } from "../layout.js";
 import { toArrayLength } from "./array.js";
-import { isNullish, isPrimitive, kindOf, toText } from "./conversions.js";
+import { ClassObject, classObjectOf, linkedPrototype, Prototype } from "./classes.js";
+import { isNullish, isPrimitive, isSameWord, kindOf, toText } from "./conversions.js";
 import { hasElement, isListKind, isTypedKind, readElement, resize, writeElement } from "./elements.js";
 import { throwNotCallable, unsupported } from "./errors.js";
+import { FunctionMethods } from "./functions.js";
 import { type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
-import { checkIsObject, indexOfKey, initializedFieldCount, NO_INDEX } from "./keys.js";
-import { BooleanObject, NumberObject } from "./number.js";
+import { finished, isFinished } from "./iteration.js";
+import { indexOfKey, NO_INDEX } from "./keys.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
 import { inheritedProperty } from "./object.js";
-import { PropertyTable } from "./property-table.js";
+import {
+  type Accessor,
+  addressOfField,
+  classOf,
+  findField,
+  gain,
+  gainedBy,
+  hasLength,
+  isFrozen,
+  isInitialized,
+  isMethodOrAccessor,
+} from "./own-properties.js";
+import { NO_ENTRY, type PropertyTable } from "./property-table.js";
 import { textEquals, textOfUnit, unitAt } from "./text.js";
 
 export const NO_CACHE: int = 0;
 
-/** `value` is not undefined or null. */
-function classOf(value: unknown): Descriptor {
-  if (typeof value === "number") return descriptorFor(NumberObject) as Descriptor;
-  if (typeof value === "boolean") return descriptorFor(BooleanObject) as Descriptor;
-  return descriptorOf(value);
-}
+/** The methods of an array that change it. */
+const MUTATORS = ["copyWithin", "fill", "pop", "push", "reverse", "shift", "sort", "splice", "unshift"];
 
-export function isField(member: Member): boolean {
-  return member.kind === MemberKind.Field || member.kind === MemberKind.IntField;
-}
-
-/** The fields of other kinds are their representation, which no program may reach. */
-export function showsFields(kind: int): boolean {
-  return kind === Kind.Object || kind === Kind.Error;
-}
-
-export function hasLength(kind: int): boolean {
-  return kind === Kind.String || isListKind(kind);
-}
-
-/**
- * The nearest member of that name. A field belongs to the object, so it wins over a method or accessor.
- * Of a getter and a setter in one class, the one whose kind is `preferred`.
- */
-function findMember(descriptor: Descriptor, name: string, preferred: int): Member | undefined {
+/** The nearest method or accessor of that name. Of a getter and a setter in one class, the `preferred`. */
+export function findClassMember(descriptor: Descriptor, name: string, preferred: int): Member | undefined {
   let found: Member | undefined = undefined;
   for (let level: Descriptor | undefined = descriptor; level !== undefined; level = level.parent) {
-    const settled = found !== undefined;
-    const members = level.members;
-    for (let i: int = 0; i < members.length; i++) {
-      const member = members[i];
-      if (member.hidden || !textEquals(member.name, name)) continue;
-      if (isField(member)) {
-        if (showsFields(descriptor.kind)) return member;
-      } else if (!settled && (found === undefined || member.kind === preferred)) found = member;
+    for (const member of level.members) {
+      if (member.hidden || !isMethodOrAccessor(member) || !textEquals(member.name, name)) continue;
+      if (found === undefined || member.kind === preferred) found = member;
     }
+    if (found !== undefined) break;
   }
   return found;
-}
-
-export function gainedBy(object: unknown): PropertyTable | undefined {
-  if (isPrimitive(object) || load64(addressOf(object) + GAINED_OFFSET) === EMPTY) return undefined;
-  const word = loadValue(addressOf(object) + GAINED_OFFSET);
-  return typeof word === "number" ? undefined : (word as PropertyTable);
-}
-
-export function isInitialized(object: unknown, field: Member): boolean {
-  return field.kind === MemberKind.IntField || load64(addressOf(object) + field.offset) !== EMPTY;
 }
 
 function remember(cache: int, descriptor: Descriptor, answer: int): void {
@@ -85,20 +65,71 @@ function remember(cache: int, descriptor: Descriptor, answer: int): void {
   store32(cache + CACHE_DESCRIPTOR_OFFSET, addressOf(descriptor));
 }
 
-function readMember(object: unknown, member: Member, cache: int): unknown {
-  switch (member.kind) {
-    case MemberKind.Field:
-      remember(cache, descriptorOf(object), member.offset);
-      return isInitialized(object, member) ? loadValue(addressOf(object) + member.offset) : undefined;
-    case MemberKind.IntField:
-      return load64(addressOf(object) + member.offset);
-    case MemberKind.Method:
-      return member.method;
-    case MemberKind.Getter:
-      return callMethod(member.method, object, undefined);
-    default:
-      return undefined;
+// A look-up gives `finished()` for a property that is absent. With that as its receiver, it calls no getter.
+
+function callGetter(getter: unknown, receiver: unknown): unknown {
+  return getter === undefined || isFinished(receiver) ? undefined : callMethod(getter, receiver, undefined);
+}
+
+function readClassMember(member: Member, receiver: unknown): unknown {
+  if (member.kind === MemberKind.Method) return member.method;
+  return member.kind === MemberKind.Getter ? callGetter(member.method, receiver) : undefined;
+}
+
+function readOfFunction(closure: unknown, name: string, receiver: unknown): unknown {
+  const descriptor = descriptorOf(closure);
+  const member = findClassMember(descriptor, name, MemberKind.Getter);
+  if (member !== undefined) return readClassMember(member, receiver);
+  if (textEquals(name, "name")) return descriptor.name;
+  if (textEquals(name, "length")) return descriptor.arity;
+  return closure instanceof ClassObject && textEquals(name, "prototype") ? closure.prototype : finished();
+}
+
+function readOwn(object: unknown, name: string, receiver: unknown, cache: int): unknown {
+  const descriptor = classOf(object);
+  if (hasLength(descriptor.kind)) {
+    if (textEquals(name, "length")) return (object as Sequence).length;
+    if (hasElement(object as Sequence, indexOfKey(name))) return getElement(object, indexOfKey(name));
   }
+  const field = findField(descriptor, name);
+  if (field !== undefined && isInitialized(object, field)) {
+    if (field.kind === MemberKind.IntField) return load64(addressOfField(object, field));
+    if (field.kind === MemberKind.Field) remember(cache, descriptor, field.offset);
+    return loadValue(addressOfField(object, field));
+  }
+  const table = gainedBy(object);
+  const entry: int = table === undefined ? NO_ENTRY : table.find(name);
+  if (table !== undefined && entry !== NO_ENTRY) {
+    if ((table.attributesAt(entry) & Attribute.Accessor) === 0) return table.valueAt(entry);
+    return callGetter((table.valueAt(entry) as Accessor).getter, receiver);
+  }
+  return descriptor.kind === Kind.Function ? readOfFunction(object, name, receiver) : finished();
+}
+
+/** The descriptor whose methods the last object of a chain of prototypes has. */
+function lenderOf(last: unknown): Descriptor {
+  return last instanceof Prototype ? last.instances : classOf(last);
+}
+
+function readInherited(descriptor: Descriptor, name: string, receiver: unknown): unknown {
+  const lender = descriptor.kind === Kind.Function ? (descriptorFor(FunctionMethods) as Descriptor) : descriptor;
+  const member = findClassMember(lender, name, MemberKind.Getter);
+  if (member !== undefined) return readClassMember(member, receiver);
+  if (descriptor.kind !== Kind.Function && textEquals(name, "constructor")) return classObjectOf(descriptor);
+  return inheritedProperty(descriptor.kind, name) ?? finished();
+}
+
+function lookUp(start: unknown, name: string, receiver: unknown, cache: int): unknown {
+  let holder = start;
+  let value = readOwn(holder, name, receiver, cache);
+  while (isFinished(value)) {
+    const prototype = linkedPrototype(holder);
+    if (prototype === null) break;
+    if (prototype === undefined) return readInherited(lenderOf(holder), name, receiver);
+    holder = prototype;
+    value = readOwn(holder, name, receiver, NO_CACHE);
+  }
+  return value;
 }
 
 function checkReadable(object: unknown, key: unknown): void {
@@ -107,79 +138,129 @@ function checkReadable(object: unknown, key: unknown): void {
 
 export function getProperty(object: unknown, name: string, cache: int): unknown {
   checkReadable(object, name);
-  const descriptor = classOf(object);
-  if (hasLength(descriptor.kind) && textEquals(name, "length")) return (object as Sequence).length;
-  const member = findMember(descriptor, name, MemberKind.Getter);
-  if (member !== undefined) return readMember(object, member, cache);
-  const gained = gainedBy(object);
-  if (gained !== undefined && gained.has(name)) return gained.get(name);
-  if (descriptor.kind === Kind.Function && textEquals(name, "name")) return descriptor.name;
-  if (hasLength(descriptor.kind) && indexOfKey(name) !== NO_INDEX) return getElement(object, indexOfKey(name));
-  return inheritedProperty(descriptor.kind, name);
+  const value = lookUp(object, name, object, cache);
+  return isFinished(value) ? undefined : value;
+}
+
+/** `super[key]`, where `parent` is the parent class or its prototype. */
+export function getInherited(parent: unknown, key: unknown, receiver: unknown): unknown {
+  const value = lookUp(parent, toText(key), receiver, NO_CACHE);
+  return isFinished(value) ? undefined : value;
 }
 
 /** The closure to call for `object.name(...)`. */
 export function findMethod(object: unknown, name: string, cache: int): unknown {
   checkReadable(object, name);
   const descriptor = classOf(object);
-  const member = findMember(descriptor, name, MemberKind.Getter);
-  if (member !== undefined && member.kind === MemberKind.Method) {
-    remember(cache, descriptor, addressOf(member.method));
-    return member.method;
+  if (!descriptor.isOpen) {
+    const member = findClassMember(descriptor, name, MemberKind.Getter);
+    if (member !== undefined && member.kind === MemberKind.Method && findField(descriptor, name) === undefined) {
+      remember(cache, descriptor, addressOf(member.method));
+      return member.method;
+    }
+  } else if (descriptor.kind === Kind.Array && isFrozen(object) && MUTATORS.includes(name)) {
+    throw new TypeError(`Cannot ${name} a frozen array`);
   }
-  const value = member === undefined ? getProperty(object, name, NO_CACHE) : readMember(object, member, NO_CACHE);
+  const value = getProperty(object, name, NO_CACHE);
   return kindOf(value) === Kind.Function ? value : throwNotCallable(name);
 }
 
-function writeMember(object: unknown, member: Member, value: unknown, cache: int): void {
-  switch (member.kind) {
-    case MemberKind.Field:
-      remember(cache, descriptorOf(object), member.offset);
-      storeValue(addressOf(object) + member.offset, value);
-      return;
-    case MemberKind.IntField:
-      if (typeof value !== "number" || !isSafeInteger(value)) throw new TypeError(`${member.name} must be an integer`);
-      store64(addressOf(object) + member.offset, truncate(value));
-      return;
-    case MemberKind.Setter:
-      callMethod(member.method, object, value);
-      return;
-    case MemberKind.Getter:
-      throw new TypeError(`Cannot set property ${member.name}, which has only a getter`);
-    default:
-      // Compiled code calls a class's methods without asking the object.
-      unsupported(`assigning to the method "${member.name}"`);
-  }
+function refuseAssignment(object: unknown, name: string): never {
+  const shown = kindOf(object) === Kind.Array ? "[object Array]" : `#<${classObjectName(object)}>`;
+  throw new TypeError(`Cannot assign to read only property '${name}' of object '${shown}'`);
 }
 
-function gain(object: unknown, name: string, value: unknown): void {
-  // A function that captures nothing is a constant, which cannot be written.
-  if (kindOf(object) === Kind.Function) unsupported("adding a property to a function");
-  if (textEquals(name, "__proto__")) unsupported(`the property "${name}"`);
-  const gained = gainedBy(object) ?? new PropertyTable();
-  const word = loadValue(addressOf(object) + GAINED_OFFSET);
-  if (typeof word === "number") gained.identity = word;
-  storeValue(addressOf(object) + GAINED_OFFSET, gained);
-  gained.set(name, value, initializedFieldCount(object));
+function classObjectName(object: unknown): string {
+  return descriptorOf(classObjectOf(descriptorOf(object))).name;
+}
+
+function writeField(object: unknown, field: Member, value: unknown, cache: int): void {
+  if (field.kind === MemberKind.Constant || isFrozen(object)) refuseAssignment(object, field.name);
+  if (field.kind === MemberKind.IntField) {
+    if (typeof value !== "number" || !isSafeInteger(value)) throw new TypeError(`${field.name} must be an integer`);
+    store64(addressOfField(object, field), truncate(value));
+    return;
+  }
+  const descriptor = descriptorOf(object);
+  if (field.kind === MemberKind.Field && !descriptor.isOpen) remember(cache, descriptor, field.offset);
+  storeValue(addressOfField(object, field), value);
+}
+
+function callSetter(setter: unknown, receiver: unknown, name: string, value: unknown): void {
+  if (setter === undefined) {
+    throw new TypeError(`Cannot set property ${name} of #<${classObjectName(receiver)}> which has only a getter`);
+  }
+  callMethod(setter, receiver, value);
+}
+
+/** Whether that was all: otherwise the receiver gets a property of its own. */
+function writeEntry(table: PropertyTable, entry: int, name: string, value: unknown, receiver: unknown): boolean {
+  const attributes: int = table.attributesAt(entry);
+  if ((attributes & Attribute.Accessor) !== 0) {
+    callSetter((table.valueAt(entry) as Accessor).setter, receiver, name, value);
+    return true;
+  }
+  if ((attributes & Attribute.ReadOnly) !== 0 || table.isFrozen) refuseAssignment(receiver, name);
+  if (table !== gainedBy(receiver)) return false;
+  table.assign(entry, value);
+  return true;
+}
+
+/** Whether an entry or an accessor of `start` or of its prototypes has taken the value. */
+function writeAlongChain(start: unknown, name: string, value: unknown, receiver: unknown): boolean {
+  for (let holder = start; !isNullish(holder); holder = linkedPrototype(holder)) {
+    const table = gainedBy(holder);
+    const entry: int = table === undefined ? NO_ENTRY : table.find(name);
+    if (table !== undefined && entry !== NO_ENTRY) return writeEntry(table, entry, name, value, receiver);
+    if (linkedPrototype(holder) !== undefined && kindOf(holder) !== Kind.Function) continue;
+    const member = findClassMember(lenderOf(holder), name, MemberKind.Setter);
+    if (member === undefined) continue;
+    if (member.kind !== MemberKind.Method) {
+      callSetter(member.kind === MemberKind.Setter ? member.method : undefined, receiver, name, value);
+      return true;
+    }
+    if (isSameWord(holder, receiver) && !descriptorOf(holder).isOpen) {
+      unsupported(`assigning to the method "${name}" in this way`);
+    }
+    break;
+  }
+  return false;
 }
 
 export function setProperty(object: unknown, name: string, value: unknown, cache: int): void {
   if (isNullish(object)) throw new TypeError(`Cannot set properties of ${toText(object)} (setting '${name}')`);
-  if (isPrimitive(object)) throw new TypeError(`Cannot set property '${name}' of a ${typeof object}`);
+  if (isPrimitive(object)) {
+    throw new TypeError(`Cannot create property '${name}' on ${typeof object} '${toText(object)}'`);
+  }
   const descriptor = descriptorOf(object);
-  const member = findMember(descriptor, name, MemberKind.Setter);
-  if (member !== undefined) writeMember(object, member, value, cache);
-  else if (isListKind(descriptor.kind)) setListProperty(object as Sequence, name, value);
-  else gain(object, name, value);
+  const field = findField(descriptor, name);
+  if (field !== undefined && (!descriptor.isOpen || isInitialized(object, field))) {
+    writeField(object, field, value, cache);
+  } else if (isListKind(descriptor.kind) && writeListProperty(object as Sequence, name, value)) {
+    return;
+  } else if (!writeAlongChain(object, name, value, object)) {
+    if (textEquals(name, "__proto__") && linkedPrototype(object) !== null) unsupported(`the property "${name}"`);
+    gain(object, name, value, Attribute.None);
+  }
 }
 
-function setListProperty(list: Sequence, name: string, value: unknown): void {
+/** `super[key] = value`. */
+export function setInherited(parent: unknown, key: unknown, value: unknown, receiver: unknown): void {
+  if (!writeAlongChain(parent, toText(key), value, receiver)) unsupported("assigning through super without a setter");
+}
+
+/** Whether `name` is one that a list deals with itself. */
+function writeListProperty(list: Sequence, name: string, value: unknown): boolean {
   const isTyped = isTypedKind(kindOf(list));
-  if (indexOfKey(name) !== NO_INDEX) writeElement(list, indexOfKey(name), value);
-  else if (textEquals(name, "length")) {
-    if (isTyped) throw new TypeError("Cannot set property length, which has only a getter");
-    resize(list, toArrayLength(value));
-  } else if (!isTyped || !isNumeric(name)) gain(list, name, value);
+  if (indexOfKey(name) !== NO_INDEX) {
+    setElement(list, indexOfKey(name), value);
+    return true;
+  }
+  if (!textEquals(name, "length")) return isTyped && isNumeric(name);
+  if (isTyped) throw new TypeError("Cannot set property length, which has only a getter");
+  if (isFrozen(list)) refuseAssignment(list, name);
+  resize(list, toArrayLength(value));
+  return true;
 }
 
 /** A typed array ignores every such name that is not one of its indices. */
@@ -203,39 +284,25 @@ export function getElement(object: unknown, key: unknown): unknown {
 
 export function setElement(object: unknown, key: unknown, value: unknown): void {
   const index: int = isListKind(kindOf(object)) ? indexOfKey(key) : NO_INDEX;
-  if (index !== NO_INDEX) writeElement(object as Sequence, index, value);
-  else setProperty(object, toText(key), value, NO_CACHE);
+  if (index === NO_INDEX) {
+    setProperty(object, toText(key), value, NO_CACHE);
+    return;
+  }
+  if (descriptorOf(object).isOpen && isFrozen(object)) {
+    if (hasElement(object as Sequence, index)) refuseAssignment(object, toText(key));
+    throw new TypeError(`Cannot add property ${index}, object is not extensible`);
+  }
+  writeElement(object as Sequence, index, value);
 }
 
 /** `key in object`. */
 export function hasProperty(object: unknown, key: unknown): boolean {
   const name = toText(key);
   if (isPrimitive(object)) throw new TypeError(`Cannot use 'in' operator to search for '${name}' in ${toText(object)}`);
-  const descriptor = descriptorOf(object);
-  if (hasLength(descriptor.kind) && textEquals(name, "length")) return true;
-  const member = findMember(descriptor, name, MemberKind.Getter);
-  if (member !== undefined) return !isField(member) || isInitialized(object, member);
-  if (descriptor.kind === Kind.Function && textEquals(name, "name")) return true;
-  const gained = gainedBy(object);
-  if (gained !== undefined && gained.has(name)) return true;
-  if (hasLength(descriptor.kind) && hasElement(object as Sequence, indexOfKey(name))) return true;
-  return inheritedProperty(descriptor.kind, name) !== undefined;
+  return !isFinished(lookUp(object, name, finished(), NO_CACHE));
 }
 
-/** Whether the object has this as a field, an element or a gained property. */
-export function isOwnProperty(object: unknown, name: string): boolean {
-  checkIsObject(object);
-  const descriptor = classOf(object);
-  if (textEquals(name, "length") && (descriptor.kind === Kind.Array || descriptor.kind === Kind.String)) return true;
-  const index: int = hasLength(descriptor.kind) ? indexOfKey(name) : NO_INDEX;
-  if (index !== NO_INDEX) return hasElement(object as Sequence, index);
-  const member = findMember(descriptor, name, MemberKind.Getter);
-  if (member !== undefined) return isField(member) && isInitialized(object, member);
-  const gained = gainedBy(object);
-  return gained !== undefined && gained.has(name);
-}
-
-/** `value instanceof C`, given C's descriptor. */
+/** `value instanceof C`, given the descriptor of a class that has one. */
 export function isInstance(value: unknown, descriptor: Descriptor): boolean {
   if (isPrimitive(value)) return false;
   for (let level: Descriptor | undefined = descriptorOf(value); level !== undefined; level = level.parent) {

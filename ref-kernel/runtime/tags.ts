@@ -2,6 +2,7 @@
 import { Kind } from "../layout.js";
 import { CollectionIterator, WeakMapObject } from "./collections/collections.js";
 import { kindOf } from "./conversions.js";
+import { GeneratorObject } from "./generator.js";
 import { ListIterator, StringIterator } from "./iterators.js";
 
 /** Empty if the value has none. */
@@ -19,6 +20,7 @@ export function tagOf(value: unknown): string {
       return "DataView";
     default:
       if (value instanceof CollectionIterator) return `${tagOf(value.collection)} Iterator`;
+      if (value instanceof GeneratorObject) return "Generator";
       if (value instanceof ListIterator) return "Array Iterator";
       return value instanceof StringIterator ? "String Iterator" : "";
   }

@@ -1,6 +1,7 @@
 // Lays classes out, writes their descriptors, and says which classes a value of some type is likely to have.
 import ts from "typescript";
 import { HEADER_BYTES, Kind, MemberKind, SLOT_BYTES } from "../../ref-kernel/layout.js";
+import { defineClassObject } from "./class-objects.js";
 import type { Compilation } from "./compilation.js";
 import { PROGRAM_PREFIX } from "./declarations.js";
 import { refuse } from "./diagnostics.js";
@@ -14,6 +15,7 @@ import {
   hasMember,
   inherits,
   isField,
+  lineage,
   lookUp,
   type Member,
   type Method,
@@ -23,18 +25,22 @@ import { Exposure } from "./exposure.js";
 import { isInLibrary } from "./load.js";
 import { closureOf } from "./lower/closures.js";
 import { lowerInitializer } from "./lower/constructors.js";
+import { ownerOf } from "./scopes.js";
 import { type Description, rawSlotBit } from "./static-objects.js";
 import {
+  arityOf,
   baseExpression,
   constructorOf,
   fieldsOf,
+  flattened,
   type FunctionNode,
   hasModifier,
-  isAmbient,
   isErased,
   isFunctionNode,
   isStatic,
   memberName,
+  walk,
+  wrapped,
 } from "./syntax.js";
 import type { ClassReference } from "./types.js";
 
@@ -43,6 +49,8 @@ export interface Candidates {
   readonly classes: readonly ClassInfo[];
   readonly complete: boolean;
 }
+
+const EXTENDABLE: ReadonlySet<Kind> = new Set([Kind.Error, Kind.Array, Kind.Map, Kind.Set]);
 
 function methodKind(node: ts.Node): Method["kind"] {
   if (ts.isGetAccessor(node)) return MemberKind.Getter;
@@ -53,12 +61,29 @@ function nameOf(node: ts.ClassDeclaration): string {
   return node.name?.text ?? "default";
 }
 
+/** What a program does anywhere, that bears on how its fixed classes are compiled. */
+interface Survey {
+  /** The names of the methods that it assigns to. */
+  readonly assignedMethods: Set<string>;
+  /** Whether a class that is made at run time has a parent, which might be any class. */
+  hasUnknownHeirs: boolean;
+}
+
+function returnsValue(node: ts.ClassDeclaration): boolean {
+  let found = false;
+  walk(constructorOf(node) ?? node.name ?? node, (each) => {
+    found ||= ts.isReturnStatement(each) && each.expression !== undefined && ownerOf(each) === node;
+  });
+  return found;
+}
+
 export class Classes {
   private readonly infos = new Map<ts.ClassDeclaration, ClassInfo>();
   private readonly descriptors = new Map<ts.ClassDeclaration, string>();
   private readonly candidates = new Map<ts.Type, Candidates>();
   private readonly exposure: Exposure;
   private declared: ts.ClassDeclaration[] | undefined;
+  private surveyed: Survey | undefined;
 
   constructor(private readonly unit: Compilation) {
     this.exposure = new Exposure(unit);
@@ -104,14 +129,14 @@ export class Classes {
   }
 
   hasHeirs(node: ts.ClassDeclaration): boolean {
-    return this.all().some((other) => this.parentDeclarationOf(other) === node);
+    return this.survey().hasUnknownHeirs || this.all().some((other) => this.parentDeclarationOf(other) === node);
   }
 
   /** The class that one alternative of a type names. */
   namedBy(part: ts.Type): ClassInfo | undefined {
     const reference = this.unit.types.classOf(part);
     if (typeof reference === "string") return this.unit.library.globalClass(reference);
-    if (reference === undefined || !ts.isSourceFile(reference.parent)) return undefined;
+    if (reference === undefined) return undefined;
     const entity = this.unit.declarations.entityDeclaredBy(reference);
     return entity?.is === "class" ? entity.info : undefined;
   }
@@ -143,10 +168,53 @@ export class Classes {
   }
 
   private all(): ts.ClassDeclaration[] {
-    this.declared ??= this.unit.modules
-      .flatMap(({ statements }) => statements.filter(ts.isClassDeclaration))
-      .filter((node) => !isAmbient(node));
+    this.declared ??= this.unit.modules.flatMap(flattened).filter((node) => this.unit.resolver.isFixedClass(node));
     return this.declared;
+  }
+
+  private survey(): Survey {
+    if (this.surveyed !== undefined) return this.surveyed;
+    const survey: Survey = (this.surveyed = { assignedMethods: new Set(), hasUnknownHeirs: false });
+    const { modules, resolver, isKernel } = this.unit;
+    const methods = new Set(
+      this.all().flatMap(({ members }) => members.filter(ts.isMethodDeclaration).map(memberName)),
+    );
+    for (const module of isKernel ? [] : modules) {
+      walk(module, (node) => {
+        if (ts.isClassLike(node)) survey.hasUnknownHeirs ||= !!baseExpression(node) && !resolver.isFixedClass(node);
+        if (!ts.isPropertyAccessExpression(node) || !methods.has(node.name.text)) return;
+        if (this.mayReplaceMethod(node)) survey.assignedMethods.add(node.name.text);
+      });
+    }
+    return survey;
+  }
+
+  private mayReplaceMethod(node: ts.PropertyAccessExpression): boolean {
+    const { parent } = wrapped(node);
+    if (!ts.isBinaryExpression(parent) || parent.operatorToken.kind !== ts.SyntaxKind.EqualsToken) return false;
+    if (parent.left !== wrapped(node)) return false;
+    const { types } = this.unit;
+    const declaration = types.checker.getSymbolAtLocation(node.name)?.valueDeclaration;
+    if (declaration !== undefined && (ts.isPropertyDeclaration(declaration) || ts.isParameter(declaration)))
+      return false;
+    const type = types.at(parent.right);
+    return (type.flags & ts.TypeFlags.Any) !== 0 || type.getCallSignatures().length > 0;
+  }
+
+  /** The name by which programs know a kernel class. */
+  private globalNameOf(node: ts.ClassDeclaration): string | undefined {
+    const { role, resolver } = this.unit;
+    if (role.is !== "kernel") return undefined;
+    if (resolver.exportsOf(role.modules.routines).get("ArrayHeir") === node) return "Array";
+    return [...resolver.exportsOf(role.modules.globals)].find(([, declaration]) => declaration === node)?.[0];
+  }
+
+  private classObjectOf(node: ts.ClassDeclaration): string | undefined {
+    const { isKernel } = this.unit;
+    const name = isKernel ? this.globalNameOf(node) : nameOf(node);
+    if (name === undefined) return undefined;
+    const promised = isKernel ? this.exposure.staticsOf(name) : undefined;
+    return defineClassObject(this.unit, `${this.descriptorOf(node)}$class`, name, () => this.infoOf(node), promised);
   }
 
   private descriptorOf(node: ts.ClassDeclaration): string {
@@ -155,16 +223,19 @@ export class Classes {
     return this.unit.objects.descriptor(symbol, () => this.describe(this.infoOf(node)));
   }
 
-  private describe({ name, kind, parent, bytes, members, rawSlots }: ClassInfo): Description {
+  private describe(info: ClassInfo): Description {
+    const { name, kind, parent, bytes, members, rawSlots, isOpen, classObject } = info;
     const described = members.flatMap((member): Description["members"] => {
       if (isField(member)) return [member];
       return member.hidden ? [] : [{ ...member, closure: closureOf(this.unit, member.callee) }];
     });
-    return { name, kind, parent: parent?.descriptor, bytes, members: described, rawSlots };
+    const libraryClass = lineage(info).find((each) => this.unit.isKernel || !this.isOwn(each))?.descriptor;
+    const hasTwin = !this.unit.isKernel || info.isExtendable;
+    const traits = { rawSlots, isOpen, hasTwin, libraryClass, classObject };
+    return { name, kind, parent: parent?.descriptor, bytes, members: described, ...traits };
   }
 
   private layOut(node: ts.ClassDeclaration): ClassInfo {
-    if (!ts.isSourceFile(node.parent)) refuse(node, "a class inside a function or block", "move it to the top level");
     const parent = this.parentOf(node);
     const kind = this.unit.isKernel ? this.kindOf(node) : (parent?.kind ?? Kind.Object);
     const start = parent?.bytes ?? HEADER_BYTES;
@@ -175,6 +246,9 @@ export class Classes {
       kind,
       parent,
       isAbstract: hasModifier(node, ts.SyntaxKind.AbstractKeyword),
+      isOpen: (parent?.isOpen ?? false) || this.functionsOf(node).some((each) => this.isAssigned(each)),
+      isExtendable: this.unit.isKernel && EXTENDABLE.has(kind),
+      classObject: this.classObjectOf(node),
       bytes: start + fields.length * SLOT_BYTES,
       rawSlots: fields
         .filter((field) => field.kind === MemberKind.IntField)
@@ -186,6 +260,10 @@ export class Classes {
     };
   }
 
+  private isAssigned(method: FunctionNode): boolean {
+    return !isStatic(method) && this.survey().assignedMethods.has(memberName(method));
+  }
+
   private parentOf(node: ts.ClassDeclaration): ClassInfo | undefined {
     const base = baseExpression(node);
     if (base === undefined) return undefined;
@@ -193,11 +271,13 @@ export class Classes {
     if (declaration !== undefined && this.unit.isKernel) return this.infoOf(declaration);
     const entity = this.unit.declarations.entityOf(base);
     if (entity?.is !== "class") refuse(base, `extending \`${base.getText()}\``, "extend a class, by its name");
-    const isOwn = declaration !== undefined && !isAmbient(declaration);
-    if (!isOwn && entity.info.kind !== Kind.Error) {
-      refuse(base, `extending \`${base.getText()}\``, "keep one in a field");
+    const { info } = entity;
+    if (info.initializer.result !== "void") {
+      refuse(base, "extending a class whose constructor returns a value", "use a static method that makes the object");
     }
-    return entity.info;
+    if (this.isOwn(info)) return info;
+    if (!info.isExtendable) refuse(base, `extending \`${base.getText()}\``, "keep one in a field");
+    return info.kind === Kind.Array ? this.unit.library.coreClass("ArrayHeir") : info;
   }
 
   private layOutFields(node: ts.ClassDeclaration, parent: ClassInfo | undefined, start: number): Field[] {
@@ -248,7 +328,7 @@ export class Classes {
     }
     for (const method of this.functionsOf(node).filter(isStatic)) {
       const name = memberName(method);
-      const callee = this.defineMethod(node, method);
+      const callee = this.defineMethod(node, method, this.unit.scopes.usesThis(method) ? { form: "value" } : undefined);
       const half = ts.isGetAccessor(method) ? { getter: callee } : { setter: callee };
       const entity: Entity = ts.isAccessor(method)
         ? { ...lookUp(statics, name), ...half, is: "accessor" }
@@ -280,6 +360,7 @@ export class Classes {
     const symbol = declarations.symbolFor(node, `${nameOf(node)}.constructor`);
     output.define(symbol, () => lowerInitializer(this.unit, node));
     if (!this.unit.isKernel) output.need(symbol);
-    return { symbol, name: nameOf(node), receiver: { form: "value" }, parameters, rest, result: "void" };
+    const [result, arity] = [returnsValue(node) ? "value" : "void", own ? arityOf(own) : 0] as const;
+    return { symbol, name: nameOf(node), receiver: { form: "value" }, parameters, rest, result, arity };
   }
 }

@@ -52,7 +52,7 @@ export class Compilation {
     this.types = new Types(sources.checker);
     this.resolver = new Resolver(sources.checker);
     this.modules = this.resolver.evaluationOrder(sources.entries);
-    this.scopes = new Scopes(this.resolver, this.modules);
+    this.scopes = new Scopes(this.resolver, this.modules, this.isKernel);
   }
 
   /** The same wherever the sources lie on disk. */

@@ -116,6 +116,10 @@ export class Constants {
     const declaration = this.unit.resolver.declarationOf(node);
     if (ts.isIdentifier(node) && (declaration === undefined || isInLibrary(declaration))) return GLOBALS.get(node.text);
     if (declaration !== undefined && ts.isVariableDeclaration(declaration)) return this.ofDeclaration(declaration);
+    if (declaration !== undefined && ts.isEnumMember(declaration)) {
+      const value = this.unit.types.checker.getConstantValue(declaration);
+      return value === undefined ? undefined : { value };
+    }
     if (ts.isIdentifier(node)) return undefined;
     const container = this.unit.resolver.declarationOf(node.expression);
     if (container !== undefined && ts.isClassDeclaration(container)) {

@@ -4,7 +4,7 @@ import ts from "typescript";
 import { Kind, SLOT_BYTES } from "../../ref-kernel/layout.js";
 import type { Compilation } from "./compilation.js";
 import { isIntValue } from "./constants.js";
-import { fail, refuse } from "./diagnostics.js";
+import { refuse } from "./diagnostics.js";
 import {
   type Callee,
   type Entity,
@@ -17,8 +17,20 @@ import {
 } from "./entities.js";
 import { isInLibrary } from "./load.js";
 import { lowerFunction } from "./lower/functions.js";
-import { isGlobal, staticClassOf, type Variable } from "./scopes.js";
-import { type FunctionNode, hasModifier, isAmbient, isFunctionNode, unwrap, valueParameters } from "./syntax.js";
+import { isGlobal, isInStaticInitializer, staticClassOf, type Variable } from "./scopes.js";
+import {
+  arityOf,
+  type FunctionNode,
+  hasModifier,
+  isAmbient,
+  isFunctionNode,
+  isNamespaceVariable,
+  isStatic,
+  memberName,
+  privateMemberOf,
+  unwrap,
+  valueParameters,
+} from "./syntax.js";
 
 /** Of every symbol that a program's source names. */
 export const PROGRAM_PREFIX = "program/";
@@ -26,6 +38,7 @@ export const PROGRAM_PREFIX = "program/";
 export class Declarations {
   private readonly entities = new Map<ts.Node, Entity | undefined>();
   private readonly slots = new Map<Variable, string>();
+  private readonly sharedSymbols = new Map<ts.Node, string>();
   private apiNames: Map<ts.Node, string> | undefined;
 
   constructor(private readonly unit: Compilation) {}
@@ -36,16 +49,27 @@ export class Declarations {
     const declaration =
       node.kind === ts.SyntaxKind.ThisKeyword ? this.classOfThis(node) : this.unit.resolver.declarationOf(node);
     if (declaration !== undefined) {
-      if (this.isEarlyEnum(declaration)) return undefined;
-      return isInLibrary(declaration) ? this.unit.library.global(node.getText()) : this.entityDeclaredBy(declaration);
+      if (this.isUnfoldedEnum(declaration)) return undefined;
+      return this.namesGlobal(node) ? this.unit.library.global(node.getText()) : this.entityDeclaredBy(declaration);
     }
     if (!ts.isPropertyAccessExpression(node)) return undefined;
-    const container = this.entityOf(node.expression);
-    const isClassName =
-      container?.is === "class" && node.name.text === "name" && this.unit.classes.isOwn(container.info);
-    return (
-      memberOf(container, node.name.text) ?? (isClassName ? { is: "constant", value: container.info.name } : undefined)
-    );
+    const container = ts.isPrivateIdentifier(node.name)
+      ? this.ownerOfStatic(node.name)
+      : this.entityOf(node.expression);
+    return memberOf(container, node.name.text);
+  }
+
+  /** Whether `node` is the name of a global. A program written without Node's types may declare one itself. */
+  namesGlobal(node: ts.Expression): boolean {
+    const declaration = this.unit.resolver.declarationOf(node);
+    if (declaration === undefined || isInLibrary(declaration)) return declaration !== undefined;
+    const isDeclared = ts.isVariableDeclaration(declaration) && isAmbient(declaration);
+    return isDeclared && this.unit.library.global(node.getText()) !== undefined;
+  }
+
+  private ownerOfStatic(name: ts.PrivateIdentifier): Entity | undefined {
+    const member = privateMemberOf(name);
+    return isStatic(member) ? this.entityDeclaredBy(member.parent) : undefined;
   }
 
   entityDeclaredBy(declaration: ts.Node): Entity | undefined {
@@ -79,6 +103,13 @@ export class Declarations {
     return this.unit.output.unique(`${this.unit.moduleName(node.getSourceFile())}.${name}`);
   }
 
+  /** The same each time that it is asked for. */
+  sharedSymbolFor(node: ts.Node, name: string): string {
+    const symbol = this.sharedSymbols.get(node) ?? this.symbolFor(node, name);
+    this.sharedSymbols.set(node, symbol);
+    return symbol;
+  }
+
   isProgramCode(callee: Callee): boolean {
     return callee.symbol.startsWith(PROGRAM_PREFIX);
   }
@@ -89,7 +120,8 @@ export class Declarations {
 
   /** Declares a function that captures nothing, and so can be called at a fixed address. */
   defineFunction(node: FunctionNode, symbol: string, name: string, receiver?: Parameter): Callee {
-    const callee: Callee = { symbol, name, receiver, ...this.parametersOf(node), result: this.resultOf(node) };
+    const traits = { name, arity: arityOf(node), isGenerator: node.asteriskToken && true };
+    const callee: Callee = { symbol, ...traits, receiver, ...this.parametersOf(node), result: this.resultOf(node) };
     this.unit.output.define(symbol, () => lowerFunction(this.unit, node, callee));
     // A program's functions are all lowered, so that a refusal does not depend on what calls them.
     if (!this.unit.isKernel) this.unit.output.need(symbol);
@@ -126,19 +158,21 @@ export class Declarations {
     return this.unit.types.isInt(type) ? "int" : "value";
   }
 
-  /** Its members are read from its object, which may not exist yet. */
-  private isEarlyEnum(node: ts.Node): boolean {
+  /** Its members are read from its object, which may not exist yet, or may have been changed. */
+  private isUnfoldedEnum(node: ts.Node): boolean {
     if (this.unit.isKernel || !ts.isEnumDeclaration(node) || hasModifier(node, ts.SyntaxKind.ConstKeyword))
       return false;
-    return !isAmbient(node) && this.unit.scopes.declaredBy(node).usedEarly;
+    const variable = this.unit.scopes.variableFor(node);
+    return variable !== undefined && (variable.usedEarly || variable.hasPropertyWritten === true);
   }
 
-  private classOfThis(node: ts.Node): ts.ClassDeclaration | undefined {
+  /** In a static method, `this` may also be a subclass. */
+  private classOfThis(node: ts.Node): ts.ClassLikeDeclaration | undefined {
     const declaration = staticClassOf(node);
-    if (declaration !== undefined && this.unit.classes.hasHeirs(declaration)) {
-      refuse(node, "`this` in a static member of a class that has subclasses", "name the class");
-    }
-    return declaration;
+    if (declaration === undefined || !this.unit.resolver.isFixedClass(declaration)) return undefined;
+    if (isInStaticInitializer(node) || !this.unit.classes.hasHeirs(declaration)) return declaration;
+    if (this.unit.isKernel) refuse(node, "in the kernel, `this` in a static method of a parent", "name the class");
+    return undefined;
   }
 
   /** What a program gets from the kernel's API. */
@@ -151,8 +185,9 @@ export class Declarations {
   }
 
   private own(node: ts.Node): Entity | undefined {
-    if (isAmbient(node)) return undefined;
-    if (ts.isClassDeclaration(node)) return { is: "class", info: this.unit.classes.infoOf(node) };
+    if (isAmbient(node) && !(ts.isEnumDeclaration(node) && hasModifier(node, ts.SyntaxKind.ConstKeyword)))
+      return undefined;
+    if (this.unit.resolver.isFixedClass(node)) return { is: "class", info: this.unit.classes.infoOf(node) };
     if (ts.isEnumDeclaration(node)) return { is: "namespace", members: this.enumMembers(node) };
     const constant = this.unit.constants.ofDeclaration(node);
     if (constant !== undefined) return { is: "constant", value: constant.value };
@@ -160,7 +195,10 @@ export class Declarations {
     if (code === undefined) return undefined;
     const { name } = this.unit.scopes.declaredBy(node);
     const receiver = this.unit.scopes.usesThis(code) ? { form: "value" as const } : undefined;
-    return { is: "function", callee: this.defineFunction(code, this.symbolFor(node, name), name, receiver) };
+    return {
+      is: "function",
+      callee: this.defineFunction(code, this.symbolFor(node, name), isNamespaceVariable(node) ? "" : name, receiver),
+    };
   }
 
   /** The code of a global that is always the same function. */
@@ -168,23 +206,22 @@ export class Declarations {
     if (!ts.isFunctionDeclaration(node) && !ts.isVariableDeclaration(node)) return undefined;
     const variable = this.unit.scopes.declaredBy(node);
     if (!isGlobal(variable) || variable.writers.length > 0) return undefined;
+    // The closure of a fixed function is a constant, which can have no properties.
+    if (variable.hasPropertyWritten === true || this.unit.resolver.isMerged(node)) return undefined;
     if (ts.isFunctionDeclaration(node)) return isFunctionNode(node) ? node : undefined;
     const isPlain = node.initializer !== undefined && ts.isArrowFunction(node.initializer);
     return isPlain && !variable.usedEarly ? node.initializer : undefined;
   }
 
+  /** The constant ones, of all the enum's declarations. */
   private enumMembers(node: ts.EnumDeclaration): Names {
     const { checker } = this.unit.types;
-    if (checker.getSymbolAtLocation(node.name)?.declarations?.length !== 1) {
-      refuse(node.name, "merging an enum with another declaration", "list all its members in one place");
-    }
-    return node.members.map((member) => {
-      const value = checker.getConstantValue(member);
-      if (value === undefined) refuse(member, "a computed enum member", "give it a constant value");
-      if (!ts.isIdentifier(member.name) && !ts.isStringLiteral(member.name)) {
-        fail(member, "an enum member needs a plain name");
-      }
-      return [member.name.text, { is: "constant", value }];
-    });
+    const parts = checker.getSymbolAtLocation(node.name)?.declarations?.filter(ts.isEnumDeclaration) ?? [node];
+    return parts
+      .flatMap(({ members }) => members)
+      .flatMap((member) => {
+        const value = checker.getConstantValue(member);
+        return value === undefined ? [] : [[memberName(member), { is: "constant", value }] as const];
+      });
   }
 }

@@ -32,12 +32,18 @@ const UNKNOWN_GLOBAL: ReadonlySet<number> = new Set([2580, 2581, 2582, 2583, 258
 const NEWER_MEMBER = 2550;
 
 /**
- * The errors that a cast would also silence: a value of the wrong type, or a missing or protected property.
- * Compiled code copes with those. It relies on the absence of others, such as an assignment to a `const`.
+ * The errors that a cast or an annotation would also silence: a value of the wrong or of no type, or a missing or
+ * protected property. Compiled code copes with those. It relies on the absence of others, such as an assignment to a
+ * `const`.
  */
 const CAST_LIKE: ReadonlySet<number> = new Set([
-  2322, 2339, 2341, 2345, 2353, 2367, 2445, 2531, 2532, 2551, 2554, 2739, 2740, 2741, 2769, 7053, 18046, 18047, 18048,
+  2322, 2339, 2341, 2344, 2345, 2349, 2351, 2352, 2353, 2355, 2362, 2363, 2365, 2366, 2367, 2416, 2420, 2445, 2454,
+  2488, 2511, 2531, 2532, 2538, 2540, 2542, 2551, 2554, 2556, 2564, 2571, 2683, 2704, 2722, 2739, 2740, 2741, 2769,
+  2790, 7005, 7006, 7015, 7031, 7034, 7053, 18046, 18047, 18048,
 ]);
+
+/** The checker has given up narrowing in a very long body. Its types are then `any`, which only makes code slower. */
+const TOO_LONG_TO_NARROW = 2563;
 
 const SUPPRESSION = /^\s*(\/\/+|\/\*+)\s*@ts-(ignore|expect-error)/;
 
@@ -47,6 +53,7 @@ export function ignoreDirectives(file: ts.SourceFile): void {
 }
 
 function isSuppressed({ file, start, code }: ts.Diagnostic): boolean {
+  if (code === TOO_LONG_TO_NARROW) return true;
   if (file === undefined || start === undefined || !CAST_LIKE.has(code)) return false;
   const { line } = file.getLineAndCharacterOfPosition(start);
   const starts = file.getLineStarts();

@@ -30,6 +30,9 @@ export interface Callee {
   readonly parameters: readonly Parameter[];
   readonly rest: boolean;
   readonly result: Form | "void" | "never";
+  /** Its `length`. */
+  readonly arity: number;
+  readonly isGenerator?: boolean;
 }
 
 interface MemberBase {
@@ -56,6 +59,12 @@ export interface ClassInfo {
   readonly kind: Kind;
   readonly parent?: ClassInfo;
   readonly isAbstract: boolean;
+  /** Whether the program assigns to a method that it has, so that an instance may hide any of them. */
+  readonly isOpen: boolean;
+  /** Whether it is a library class that a program may extend. */
+  readonly isExtendable: boolean;
+  /** The symbol of the class as a value, if programs can name it. */
+  readonly classObject?: string;
   readonly bytes: number;
   /** As in a Descriptor. */
   readonly rawSlots: number;
@@ -114,5 +123,7 @@ export function memberOf(container: Entity | undefined, name: string): Entity | 
 }
 
 function findStatic(info: ClassInfo, name: string): Entity | undefined {
-  return lookUp(info.statics, name) ?? (info.parent && findStatic(info.parent, name));
+  const inherited = info.parent && findStatic(info.parent, name);
+  // Assigning to an inherited field gives the subclass one of its own, so which is meant is known only at run time.
+  return lookUp(info.statics, name) ?? (inherited?.is === "static field" ? undefined : inherited);
 }

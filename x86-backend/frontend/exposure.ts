@@ -8,7 +8,17 @@ import { memberName } from "./syntax.js";
 /** The runtime guards what a program may write to these. */
 const VISIBLE_FIELDS: ReadonlySet<string> = new Set(["length", "name", "message"]);
 
-const ITERATOR_METHODS: ReadonlySet<string> = new Set([ITERATOR_NAME, "next", "return", "throw"]);
+/** The methods of iterators and of functions, which no global class has. */
+const PROTOCOL_METHODS: ReadonlySet<string> = new Set([
+  ITERATOR_NAME,
+  "next",
+  "return",
+  "throw",
+  "call",
+  "apply",
+  "bind",
+  "toString",
+]);
 
 export class Exposure {
   private promised: Map<ts.ClassDeclaration, Set<string>> | undefined;
@@ -21,11 +31,24 @@ export class Exposure {
     if (!this.unit.isKernel) return false;
     if (ts.getCombinedModifierFlags(member) & ts.ModifierFlags.NonPublicAccessibilityModifier) return true;
     if (!ts.isFunctionLike(member) && !VISIBLE_FIELDS.has(name)) return true;
-    if (ITERATOR_METHODS.has(name)) return false;
+    if (PROTOCOL_METHODS.has(name)) return false;
     this.promised ??= this.collectPromises();
     // `push1` is the variant of `push` for one argument.
-    const names = this.promised.get(owner);
+    const names = this.promised.get(owner) ?? this.promised.get(this.unit.classes.parentDeclarationOf(owner) ?? owner);
     return names === undefined || !(names.has(name) || names.has(name.replace(/\d$/, "")));
+  }
+
+  /** The static members that the standard library gives to the global `name`. */
+  staticsOf(name: string): Set<string> {
+    const { checker } = this.unit.types;
+    const symbol = checker.resolveName(name, undefined, ts.SymbolFlags.Value, false);
+    return new Set(
+      symbol &&
+        checker
+          .getTypeOfSymbol(symbol)
+          .getProperties()
+          .map((property) => property.name),
+    );
   }
 
   /** For each class, the names that the types known to programs give to it or to its heirs. */

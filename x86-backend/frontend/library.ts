@@ -15,7 +15,29 @@ export type Routine =
   | "setElement"
   | "hasProperty"
   | "isInstance"
-  | "keysOf"
+  | "getInherited"
+  | "setInherited"
+  | "defineProperty"
+  | "defineAccessor"
+  | "deleteProperty"
+  | "copyOf"
+  | "copyProperties"
+  | "freeze"
+  | "nameFunction"
+  | "construct"
+  | "constructed"
+  | "defineClass"
+  | "extendClass"
+  | "initializeParent"
+  | "isInstanceOfValue"
+  | "parentHolder"
+  | "keyStepperOf"
+  | "stepperOf"
+  | "step"
+  | "closeStepper"
+  | "abandonStepper"
+  | "newGenerator"
+  | "delegateTo"
   | "toBoolean"
   | "toNumber"
   | "toText"
@@ -32,7 +54,19 @@ export type Routine =
   | "throwUninitialized";
 
 /** The classes whose instances the compiler makes itself. */
-export type CoreClass = "Descriptor" | "Member" | "Closure" | "Cell" | "String" | "Array";
+export type CoreClass =
+  | "Descriptor"
+  | "Member"
+  | "Closure"
+  | "Cell"
+  | "String"
+  | "Array"
+  | "ArrayHeir"
+  | "ClassObject"
+  | "ConstantObject"
+  | "Prototype"
+  | "GeneratorFunction"
+  | "Frame";
 
 export interface KernelExports {
   readonly routines: Names;
@@ -52,9 +86,22 @@ export class Library {
   }
 
   descriptor(name: CoreClass): string {
+    return this.coreClass(name).descriptor;
+  }
+
+  coreClass(name: CoreClass): ClassInfo {
     const entity = this.find("routines", name) ?? this.find("globals", name);
     if (entity?.is !== "class") throw new Error(`the kernel's runtime exports no class ${name}`);
-    return entity.info.descriptor;
+    return entity.info;
+  }
+
+  /** In the kernel, which sees hidden fields. */
+  fieldOffset(className: CoreClass, name: string): number {
+    const field = this.coreClass(className)
+      .members.filter(isField)
+      .find((member) => member.name === name);
+    if (field === undefined) throw new Error(`the kernel's ${className} has no field ${name}`);
+    return field.offset;
   }
 
   global(name: string): Entity | undefined {
@@ -103,10 +150,10 @@ function symbolsOfNames(names: Names): string[] {
   });
 }
 
-function symbolsOfClass({ descriptor, initializer, members, statics }: ClassInfo): string[] {
+function symbolsOfClass({ descriptor, classObject, initializer, members, statics }: ClassInfo): string[] {
   const methods = members.flatMap((member) => (isField(member) ? [] : [member.callee]));
   const callees = [initializer, ...methods].flatMap((callee) => [callee.symbol, ...symbolsOfExpectations(callee)]);
-  return [descriptor, ...callees, ...symbolsOfNames(statics)];
+  return [descriptor, ...(classObject === undefined ? [] : [classObject]), ...callees, ...symbolsOfNames(statics)];
 }
 
 function symbolsOfExpectations({ parameters }: Callee): string[] {

@@ -1,10 +1,17 @@
 // Finds the declaration that a name stands for, through imports, re-exports and module namespaces.
 import ts from "typescript";
-import { isFunctionNode, isReference, unwrap, walk } from "./syntax.js";
+import { baseExpression, isAmbient, isErased, isFunctionNode, isReference, plainName, unwrap, walk } from "./syntax.js";
+
+/** What has exports: a module or a namespace. */
+export type Container = ts.SourceFile | ts.ModuleDeclaration;
+
+export function isContainer(node: ts.Node): node is Container {
+  return ts.isSourceFile(node) || ts.isModuleDeclaration(node);
+}
 
 export class Resolver {
   private readonly declarations = new Map<ts.Node, ts.Declaration | undefined>();
-  private readonly exports = new Map<ts.SourceFile, Map<string, ts.Declaration>>();
+  private readonly exports = new Map<Container, Map<string, ts.Declaration>>();
 
   constructor(private readonly checker: ts.TypeChecker) {}
 
@@ -22,10 +29,10 @@ export class Resolver {
     return target.declarations?.find(isFunctionNode) ?? target.valueDeclaration;
   }
 
-  exportsOf(module: ts.SourceFile): ReadonlyMap<string, ts.Declaration> {
+  exportsOf(module: Container): ReadonlyMap<string, ts.Declaration> {
     const known = this.exports.get(module);
     if (known !== undefined) return known;
-    const symbol = this.checker.getSymbolAtLocation(module);
+    const symbol = this.symbolOfContainer(module);
     const exported = new Map<string, ts.Declaration>();
     for (const member of symbol === undefined ? [] : this.checker.getExportsOfModule(symbol)) {
       const declaration = this.valueDeclaration(member);
@@ -53,9 +60,34 @@ export class Resolver {
     if (ts.isIdentifier(node)) return this.localSymbol(node);
     if (!ts.isPropertyAccessExpression(node)) return undefined;
     const container = this.declarationOf(node.expression);
-    if (container === undefined || !ts.isSourceFile(container)) return undefined;
-    const module = this.checker.getSymbolAtLocation(container);
-    return module && this.checker.tryGetMemberInModuleExports(node.name.text, module);
+    const module = container && this.symbolOfContainer(container);
+    if (container === undefined || module === undefined || !(module.flags & ts.SymbolFlags.ValueModule))
+      return undefined;
+    if (!ts.isSourceFile(container) && isAmbient(container)) return undefined;
+    const member = this.checker.tryGetMemberInModuleExports(node.name.text, module);
+    // A class, function or enum that a namespace adds to has members of its own, which are not variables.
+    const own = ts.SymbolFlags.ClassMember | ts.SymbolFlags.EnumMember;
+    return member !== undefined && member.flags & own ? undefined : member;
+  }
+
+  private symbolOfContainer(node: ts.Declaration): ts.Symbol | undefined {
+    const name = ts.isSourceFile(node) ? node : ts.getNameOfDeclaration(node);
+    return name && this.checker.getSymbolAtLocation(name);
+  }
+
+  isMerged(node: ts.Declaration): boolean {
+    return ((this.symbolOfContainer(node)?.flags ?? 0) & ts.SymbolFlags.ValueModule) !== 0;
+  }
+
+  /** Whether the class is defined once, and its layout and its methods' addresses are known at compile time. */
+  isFixedClass(node: ts.Node): node is ts.ClassDeclaration & { readonly parent: ts.SourceFile | ts.ModuleBlock } {
+    if (!ts.isClassDeclaration(node) || !(ts.isSourceFile(node.parent) || ts.isModuleBlock(node.parent))) return false;
+    const isComputed = (member: ts.ClassElement): boolean =>
+      member.name !== undefined && !isErased(member) && plainName(member.name) === undefined;
+    if (node.members.some(isComputed)) return false;
+    const base = baseExpression(node);
+    const parent = base && this.declarationOf(base);
+    return base === undefined || (parent !== undefined && (isAmbient(parent) || this.isFixedClass(parent)));
   }
 
   private localSymbol(name: ts.Identifier): ts.Symbol | undefined {
@@ -103,6 +135,11 @@ export class Resolver {
     walk(module, (node) => {
       if (isReference(node)) note(this.localSymbol(node));
     });
+    for (const alias of module.statements.filter(ts.isImportEqualsDeclaration)) {
+      let first: ts.Node = alias.moduleReference;
+      while (ts.isQualifiedName(first)) first = first.left;
+      if (this.isValue(this.checker.getSymbolAtLocation(alias.name))) note(this.checker.getSymbolAtLocation(first));
+    }
     for (const { exportClause, moduleSpecifier, isTypeOnly } of module.statements.filter(ts.isExportDeclaration)) {
       if (isTypeOnly || moduleSpecifier !== undefined || !exportClause || !ts.isNamedExports(exportClause)) continue;
       for (const element of exportClause.elements) note(this.checker.getExportSpecifierLocalTargetSymbol(element));

@@ -1,8 +1,22 @@
 // Scope and capture analysis: which function owns each variable, which closures capture it, whether they
 // can hold a copy or must share a cell, and which uses may come before its declaration has run.
 import ts from "typescript";
-import type { Resolver } from "./resolver.js";
-import { type FunctionNode, isAmbient, isFunctionNode, isReference, isStatic, walk, writerOf } from "./syntax.js";
+import { isContainer, type Resolver } from "./resolver.js";
+import {
+  baseExpression,
+  constructorOf,
+  enclosingMember,
+  flattened,
+  type FunctionNode,
+  isAmbient,
+  isFunctionNode,
+  isReference,
+  isStatic,
+  isSuper,
+  isWrittenInto,
+  walk,
+  writerOf,
+} from "./syntax.js";
 
 /**
  * What becomes one machine function. A class stands for its constructor and the initialisers of its instance
@@ -22,6 +36,8 @@ export interface Variable {
   captured: boolean;
   /** Whether some use may come before the declaration has run. */
   usedEarly: boolean;
+  /** Whether the source assigns to a property of it, by its name. */
+  hasPropertyWritten?: boolean;
 }
 
 export function ownerOf(node: ts.Node): Owner {
@@ -55,11 +71,29 @@ export function thisOwnerOf(node: ts.Node): Owner {
 }
 
 /** The class that `this` means at `node`, if that is in a static member. */
-export function staticClassOf(node: ts.Node): ts.ClassDeclaration | undefined {
-  const member = ts.findAncestor(node, (outer) => {
-    return ts.isClassElement(outer) || (ts.isFunctionLike(outer) && !ts.isArrowFunction(outer));
+export function staticClassOf(node: ts.Node): ts.ClassLikeDeclaration | undefined {
+  const member = enclosingMember(node);
+  return member !== undefined && isStatic(member) && ts.isClassLike(member.parent) ? member.parent : undefined;
+}
+
+/** Whether `node` is in a static field's initialiser or a static block, which run as a part of the class's owner. */
+export function isInStaticInitializer(node: ts.Node): boolean {
+  const member = enclosingMember(node);
+  return member !== undefined && isStatic(member) && !ts.isFunctionLike(member);
+}
+
+/** Whether a constructor may use `this`, or return, when it has not called `super(...)`. */
+function mayPrecedeSuper(body: ts.Block): boolean {
+  const isSuperCall = (node: ts.Statement): boolean =>
+    ts.isExpressionStatement(node) && ts.isCallExpression(node.expression) && isSuper(node.expression.expression);
+  const call = body.statements.find(isSuperCall) as ts.ExpressionStatement | undefined;
+  let found = call === undefined;
+  walk(body.parent, (node) => {
+    const isUse = node.kind === ts.SyntaxKind.ThisKeyword || ts.isReturnStatement(node) || isSuper(node);
+    found ||= isUse && call !== undefined && node.pos < call.end && node.parent !== call.expression;
+    found ||= node.kind === ts.SyntaxKind.ThisKeyword && node.parent === call?.expression;
   });
-  return member !== undefined && isStatic(member) && ts.isClassDeclaration(member.parent) ? member.parent : undefined;
+  return found;
 }
 
 function declaresVariable(node: ts.Node): boolean {
@@ -68,7 +102,7 @@ function declaresVariable(node: ts.Node): boolean {
   }
   return (
     ts.isFunctionDeclaration(node) ||
-    ts.isClassDeclaration(node) ||
+    ts.isClassLike(node) ||
     ts.isEnumDeclaration(node) ||
     ts.isExportAssignment(node) ||
     (ts.isFunctionExpression(node) && node.name !== undefined)
@@ -87,9 +121,8 @@ function isBlockScope(node: ts.Node): boolean {
 }
 
 function scopeOf(declaration: ts.Node): ts.Node {
-  if (ts.isFunctionExpression(declaration)) return declaration;
-  const isFunctionScope = (node: ts.Node): boolean =>
-    ts.isFunctionLike(node) || ts.isClassStaticBlockDeclaration(node.parent);
+  if (ts.isFunctionExpression(declaration) || ts.isClassExpression(declaration)) return declaration;
+  const isFunctionScope = (node: ts.Node): boolean => ts.isFunctionLike(node) || ts.isClassStaticBlockDeclaration(node);
   const scope = ts.findAncestor(declaration.parent, (node) => {
     return ts.isSourceFile(node) || (isVar(declaration) ? isFunctionScope(node) : isBlockScope(node));
   });
@@ -118,6 +151,7 @@ export class Scopes {
   constructor(
     private readonly resolver: Resolver,
     modules: readonly ts.SourceFile[],
+    private readonly isKernel: boolean,
   ) {
     for (const module of modules) {
       walk(module, (node) => {
@@ -130,9 +164,11 @@ export class Scopes {
   /** The variable that an identifier or `module.name` mentions. */
   variableOf(reference: ts.Expression): Variable | undefined {
     const declaration = this.resolver.declarationOf(reference);
-    return declaration && declaresVariable(declaration) && !isAmbient(declaration)
-      ? this.declaredBy(declaration)
-      : undefined;
+    return declaration && this.variableFor(declaration);
+  }
+
+  variableFor(declaration: ts.Node): Variable | undefined {
+    return declaresVariable(declaration) && !isAmbient(declaration) ? this.declaredBy(declaration) : undefined;
   }
 
   declaredBy(declaration: ts.Node): Variable {
@@ -193,16 +229,18 @@ export class Scopes {
   /** Whether `reference` may run in its variable's temporal dead zone. */
   mayBeUninitialized(variable: Variable, reference: ts.Node): boolean {
     if (isVar(variable.declaration) || ts.isFunctionDeclaration(variable.declaration)) return false;
-    return isGlobal(variable) ? variable.usedEarly : this.earlyUses.has(reference);
+    if (ts.isEnumDeclaration(variable.declaration) && isGlobal(variable)) return false;
+    return isGlobal(variable) || variable.name === "this" ? variable.usedEarly : this.earlyUses.has(reference);
   }
 
   private visit(node: ts.Node): void {
-    if (isReference(node)) {
+    if (isReference(node) || ts.isPropertyAccessExpression(node)) {
       const variable = this.variableOf(node);
       if (variable !== undefined) this.use(variable, node);
-    } else if (node.kind === ts.SyntaxKind.ThisKeyword || node.kind === ts.SyntaxKind.SuperKeyword) {
-      const owner = thisOwnerOf(node);
-      if (!ts.isSourceFile(owner) && staticClassOf(node) === undefined) this.capture(this.receiverOf(owner), node);
+    } else if (node.kind === ts.SyntaxKind.ThisKeyword || isSuper(node)) {
+      this.visitThis(node);
+    } else if (ts.isClassLike(node)) {
+      this.visitClass(node);
     } else if (isVar(node) && declaresVariable(node)) {
       // A `var` may be declared many times, or redeclare a parameter.
       this.variableOf((node as ts.VariableDeclaration).name as ts.Identifier)?.writers.push(node);
@@ -211,8 +249,28 @@ export class Scopes {
     }
   }
 
-  private use(variable: Variable, reference: ts.Identifier): void {
+  private visitThis(node: ts.Node): void {
+    const owner = thisOwnerOf(node);
+    const meansClass = isInStaticInitializer(node) || (this.isKernel && staticClassOf(node) !== undefined);
+    if (!meansClass && !ts.isSourceFile(owner)) this.capture(this.receiverOf(owner), node);
+    const home = meansClass || isSuper(node) ? enclosingMember(node)?.parent : undefined;
+    if (home !== undefined && ts.isClassLike(home)) this.use(this.declaredBy(home), node);
+  }
+
+  private visitClass(node: ts.ClassLikeDeclaration): void {
+    const variable = this.declaredBy(node);
+    if (baseExpression(node) === undefined) return;
+    const body = constructorOf(node)?.body as ts.Block | undefined;
+    if (body !== undefined && !this.isKernel && mayPrecedeSuper(body)) this.receiverOf(node).usedEarly = true;
+    if (body !== undefined || isGlobal(variable)) return;
+    // The constructor that is implied finds the parent through the class.
+    this.captures.set(node, new Set([variable]));
+    Object.assign(variable, { captured: true, usedEarly: true });
+  }
+
+  private use(variable: Variable, reference: ts.Node): void {
     const writer = writerOf(reference);
+    variable.hasPropertyWritten ||= isWrittenInto(reference);
     if (writer !== undefined) variable.writers.push(writer);
     if (isGlobal(variable)) return;
     const outermost = this.capture(variable, reference);
@@ -252,22 +310,33 @@ export class Scopes {
    */
   private findEarlyGlobals(modules: readonly ts.SourceFile[]): void {
     const reached = new Set<Variable>();
+    const mentioned = new Set<ts.Node>();
     const reach = (code: ts.Node): void => {
       const pending = [code];
       for (const next of pending) {
-        walk(next, (node) => {
-          const variable = isReference(node) || ts.isPropertyAccessExpression(node) ? this.variableOf(node) : undefined;
-          if (variable === undefined || !isGlobal(variable) || reached.has(variable)) return;
+        const mention = (declaration: ts.Node): void => {
+          if (mentioned.has(declaration)) return;
+          mentioned.add(declaration);
+          if (isContainer(declaration)) this.resolver.exportsOf(declaration).forEach(mention);
+          const variable = this.variableFor(declaration);
+          if (variable === undefined || !isGlobal(variable)) return;
           reached.add(variable);
-          if (isDormant(variable.declaration)) pending.push(variable.declaration);
+          if (isDormant(declaration)) pending.push(declaration);
+        };
+        walk(next, (node) => {
+          if (!isReference(node) && !ts.isPropertyAccessExpression(node)) return;
+          const declaration = this.resolver.declarationOf(node);
+          // `module.name` mentions just that name.
+          const isQualifier = ts.isPropertyAccessExpression(node.parent) && this.resolver.declarationOf(node.parent);
+          if (declaration !== undefined && !(isContainer(declaration) && isQualifier)) mention(declaration);
         });
       }
     };
     for (const module of modules) {
       const globals = this.declaredIn(module).toSorted((a, b) => a.declaration.pos - b.declaration.pos);
       let next = 0;
-      for (const step of module.statements.flatMap(stepsOf)) {
-        if (!isDormant(step) && !ts.isClassDeclaration(step)) reach(step);
+      for (const step of flattened(module).flatMap(stepsOf)) {
+        if (!isDormant(step) || (ts.isClassDeclaration(step) && !this.resolver.isFixedClass(step))) reach(step);
         for (; next < globals.length && globals[next].declaration.end <= step.end; next++) {
           globals[next].usedEarly = reached.has(globals[next]);
         }
@@ -278,7 +347,7 @@ export class Scopes {
   }
 }
 
-function stepsOf(statement: ts.Statement): readonly ts.Node[] {
+function stepsOf(statement: ts.Node): readonly ts.Node[] {
   return ts.isVariableStatement(statement) ? statement.declarationList.declarations : [statement];
 }
 

@@ -5,14 +5,19 @@ import {
   EMPTY,
   FALSE,
   HEADER_BYTES,
+  ITERATOR_NAME,
   Kind,
   MemberKind,
+  NULL,
+  NUMBER_OFFSET,
   SEQUENCE_BYTES,
   SLOT_BYTES,
   TRUE,
   UNDEFINED,
 } from "../../ref-kernel/layout.js";
+import { floatToBits } from "../ir/bits.js";
 import { alignUp, Data } from "../unit.js";
+import type { Callee, ClassInfo, Primitive } from "./entities.js";
 import type { CoreClass, Library } from "./library.js";
 import type { Output } from "./output.js";
 
@@ -21,6 +26,8 @@ export const KIND_OFFSET = HEADER_BYTES;
 export const CAPTURES_OFFSET = CODE_OFFSET + SLOT_BYTES;
 const RAW_SLOT_BITS = 31;
 
+const TWIN_SUFFIX = "$twin";
+
 export interface MemberDescription {
   readonly name: string;
   readonly kind: MemberKind;
@@ -28,7 +35,19 @@ export interface MemberDescription {
   readonly offset?: number;
   /** The symbol of a method's closure. */
   readonly closure?: string;
+  /** The symbol of a static field's or a constant's slot. */
+  readonly slot?: string;
 }
+
+/** A reference or an address, a raw int, or a primitive. With none of them, undefined. */
+export interface Word {
+  readonly symbol?: string;
+  readonly raw?: number;
+  readonly value?: Primitive;
+}
+
+/** What a function shows of itself. */
+export type FunctionTraits = Pick<Callee, "name" | "arity" | "isGenerator">;
 
 export interface Description {
   readonly name: string;
@@ -36,6 +55,11 @@ export interface Description {
   readonly parent?: string;
   readonly bytes: number;
   readonly members: readonly MemberDescription[];
+  readonly isOpen?: boolean;
+  readonly hasTwin?: boolean;
+  readonly libraryClass?: string;
+  readonly classObject?: string;
+  readonly arity?: number;
   /** As in a Descriptor. None by default. */
   readonly rawSlots?: number;
 }
@@ -73,37 +97,86 @@ export class StaticObjects {
 
   descriptor(symbol: string, describe: () => Description): string {
     return this.output.define(symbol, () => {
-      const { name, kind, parent, bytes, members, rawSlots = 0 } = describe();
+      const description = describe();
+      const { name, kind, parent, bytes, members, isOpen = false, libraryClass, classObject, arity = 0 } = description;
       const data = this.block(symbol, "Descriptor").u64(kind).address64(this.string(name));
-      return reference(data, parent).u64(bytes).address64(this.members(symbol, members)).u64(rawSlots);
+      reference(data, parent).u64(bytes).address64(this.members(symbol, members));
+      data.u64(description.rawSlots ?? 0).u64(isOpen ? TRUE : FALSE);
+      reference(data, description.hasTwin ? this.twin(symbol, description) : undefined);
+      return reference(reference(data, libraryClass), classObject).u64(arity);
     });
+  }
+
+  /** A twin is its own. */
+  private twin(symbol: string, description: Description): string {
+    if (symbol.endsWith(TWIN_SUFFIX)) return symbol;
+    return this.descriptor(symbol + TWIN_SUFFIX, () => ({ ...description, parent: symbol, members: [], isOpen: true }));
+  }
+
+  /** An object with these fields. */
+  instance(symbol: string, descriptor: string, words: () => readonly Word[]): string {
+    return this.output.define(symbol, () => {
+      return words().reduce(
+        (data, word) => this.word(data, word),
+        new Data(symbol, "constants").address64(descriptor).u64(EMPTY),
+      );
+    });
+  }
+
+  slot(symbol: string, word: () => Word): string {
+    return this.output.define(symbol, () => this.word(new Data(symbol, "constants"), word()));
+  }
+
+  private word(data: Data, { symbol, raw, value }: Word): Data {
+    if (raw !== undefined) return data.u64(raw);
+    if (typeof value === "number") return data.u64(BigInt.asUintN(64, floatToBits(value) + BigInt(NUMBER_OFFSET)));
+    if (typeof value === "boolean") return data.u64(value ? TRUE : FALSE);
+    return value === null ? data.u64(NULL) : reference(data, value === undefined ? symbol : this.string(value));
+  }
+
+  /** The descriptor of the frames of the generator whose body is at `code`. */
+  frame(code: string, base: ClassInfo, slots: readonly string[]): string {
+    return this.descriptor(`${code}$frame`, () => ({
+      name: base.name,
+      kind: Kind.Object,
+      parent: base.descriptor,
+      bytes: base.bytes + slots.length * SLOT_BYTES,
+      members: fields(slots, base.bytes, true),
+    }));
   }
 
   /** The descriptor of object literals with these keys. */
   shape(keys: readonly string[]): string {
     const bytes = HEADER_BYTES + keys.length * SLOT_BYTES;
     return this.descriptor(`$shape${JSON.stringify(keys)}`, () => {
-      return { name: "", kind: Kind.Object, bytes, members: fields(keys, HEADER_BYTES, false) };
+      return {
+        name: "",
+        kind: Kind.Object,
+        bytes,
+        members: fields(keys, HEADER_BYTES, false),
+        hasTwin: keys.length > 0,
+      };
     });
   }
 
   /** The descriptor of the closures of the function at `code`. */
-  closureDescriptor(code: string, name: string, captures: readonly string[]): string {
+  closureDescriptor(code: string, { name, arity, isGenerator }: FunctionTraits, captures: readonly string[]): string {
     return this.descriptor(`${code}$descriptor`, () => ({
-      name,
+      name: name === ITERATOR_NAME ? "[Symbol.iterator]" : name,
+      arity,
       kind: Kind.Function,
-      parent: this.library.descriptor("Closure"),
+      parent: this.library.descriptor(isGenerator ? "GeneratorFunction" : "Closure"),
       bytes: CAPTURES_OFFSET + captures.length * SLOT_BYTES,
       members: fields(captures, CAPTURES_OFFSET, true),
       rawSlots: rawSlotBit(CODE_OFFSET),
     }));
   }
 
-  closure(code: string, name: string): string {
+  closure(code: string, traits: FunctionTraits): string {
     const symbol = `${code}$closure`;
     return this.output.define(symbol, () => {
       return new Data(symbol, "constants")
-        .address64(this.closureDescriptor(code, name, []))
+        .address64(this.closureDescriptor(code, traits, []))
         .u64(EMPTY)
         .address64(code);
     });
@@ -118,9 +191,10 @@ export class StaticObjects {
     });
   }
 
-  private member(symbol: string, { name, kind, offset = 0, closure, hidden }: MemberDescription): string {
+  private member(symbol: string, { name, kind, offset = 0, closure, slot, hidden }: MemberDescription): string {
     return this.output.define(symbol, () => {
-      const data = this.block(symbol, "Member").address64(this.string(name)).u64(kind).u64(offset);
+      const data = this.block(symbol, "Member").address64(this.string(name)).u64(kind);
+      this.word(data, slot === undefined ? { raw: offset } : { symbol: slot });
       return reference(data, closure).u64(hidden ? TRUE : FALSE);
     });
   }

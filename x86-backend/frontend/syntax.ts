@@ -71,6 +71,7 @@ export function isErased(node: ts.Node): boolean {
 /** Visits `node` and all below it that exists at run time, parents first. */
 export function walk(node: ts.Node, visit: (node: ts.Node) => void): void {
   if (isErased(node) || ts.isImportDeclaration(node) || ts.isExportDeclaration(node)) return;
+  if (ts.isImportEqualsDeclaration(node)) return;
   visit(node);
   ts.forEachChild(node, (child) => {
     walk(child, visit);
@@ -101,7 +102,7 @@ export function isUpdate(node: ts.Node): node is Update {
 export function writerOf(node: ts.Node): ts.Node | undefined {
   const target = wrapped(node);
   const { parent } = target;
-  if (isUpdate(parent)) return parent;
+  if (isUpdate(parent) || ts.isDeleteExpression(parent)) return parent;
   if (ts.isBinaryExpression(parent)) {
     // In a pattern, `name = fallback` may write any value.
     const assigns = parent.left === target && isAssignmentOperator(parent.operatorToken.kind);
@@ -149,7 +150,9 @@ export function fieldsOf(node: ts.ClassLikeDeclaration): (ts.ParameterDeclaratio
 
 export function isIteratorSymbol(node: ts.Expression): boolean {
   const symbol = unwrap(node);
-  return ts.isPropertyAccessExpression(symbol) && symbol.name.text === "iterator" && symbol.expression.getText() === "Symbol";
+  return (
+    ts.isPropertyAccessExpression(symbol) && symbol.name.text === "iterator" && symbol.expression.getText() === "Symbol"
+  );
 }
 
 /** The text of a key that is not computed. */
@@ -166,4 +169,56 @@ export function memberName(member: ts.NamedDeclaration): string {
 
 export function isAccess(node: ts.Node): node is ts.AccessExpression {
   return ts.isPropertyAccessExpression(node) || ts.isElementAccessExpression(node);
+}
+
+export function isSuper(node: ts.Node): boolean {
+  return node.kind === ts.SyntaxKind.SuperKeyword;
+}
+
+/** A function's `length`: its parameters before the first default or rest. */
+export function arityOf(node: ts.SignatureDeclaration): number {
+  const parameters = valueParameters(node);
+  const optional = parameters.findIndex((each) => (each.initializer ?? each.dotDotDotToken) !== undefined);
+  return optional < 0 ? parameters.length : optional;
+}
+
+/** The member or function whose `this` and `super` are those at `node`. */
+export function enclosingMember(node: ts.Node): ts.Node | undefined {
+  const { parent } = node;
+  if (ts.isSourceFile(parent)) return undefined;
+  if (ts.isComputedPropertyName(node)) return enclosingMember(parent);
+  const binds = ts.isClassElement(parent) || (ts.isFunctionLike(parent) && !ts.isArrowFunction(parent));
+  return binds ? parent : enclosingMember(parent);
+}
+
+/** The declaration that a #private name means. */
+export function privateMemberOf(name: ts.PrivateIdentifier): ts.ClassElement {
+  const declares = (member: ts.ClassElement): boolean =>
+    member.name !== undefined && ts.isPrivateIdentifier(member.name) && member.name.text === name.text;
+  const owner = ts.findAncestor(name, (outer) => ts.isClassLike(outer) && outer.members.some(declares));
+  const member = (owner as ts.ClassLikeDeclaration | undefined)?.members.find(declares);
+  return member ?? refuse(name, `\`${name.text}\` outside its class`, "use a method of the class");
+}
+
+/** Whether a member of the object that `node` names is assigned or deleted here. */
+export function isWrittenInto(node: ts.Node): boolean {
+  const object = wrapped(node);
+  return isAccess(object.parent) && object.parent.expression === object && writerOf(object.parent) !== undefined;
+}
+
+/** The statements of a module, with those of its namespaces in their places. */
+export function flattened(node: ts.Node): ts.Node[] {
+  if (isErased(node)) return [];
+  if (ts.isSourceFile(node) || ts.isModuleBlock(node)) return node.statements.flatMap(flattened);
+  return ts.isModuleDeclaration(node) && node.body !== undefined ? flattened(node.body) : [node];
+}
+
+/** TypeScript turns such a variable into a property, which gives no name to the function that it holds. */
+export function isNamespaceVariable(node: ts.Node): boolean {
+  const statement = ts.isVariableDeclaration(node) ? node.parent.parent : node;
+  return (
+    ts.isVariableStatement(statement) &&
+    ts.isModuleBlock(statement.parent) &&
+    hasModifier(statement, ts.SyntaxKind.ExportKeyword)
+  );
 }

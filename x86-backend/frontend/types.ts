@@ -7,6 +7,11 @@ const NULLISH = ts.TypeFlags.Undefined | ts.TypeFlags.Null | ts.TypeFlags.Void;
 const UNCONSTRAINED = ts.TypeFlags.Any | ts.TypeFlags.Unknown | ts.TypeFlags.Instantiable;
 const INT_BRAND = "__int";
 
+const READONLY_VIEWS: ReadonlyMap<unknown, string> = new Map([
+  ["ReadonlyMap", "Map"],
+  ["ReadonlySet", "Set"],
+]);
+
 /** A class in the source, or the name of a global class such as "Array". */
 export type ClassReference = ts.ClassDeclaration | string;
 
@@ -79,7 +84,7 @@ export class Types {
     if (this.checker.isArrayType(part) || this.checker.isTupleType(part)) return "Array";
     const declared = (part as Partial<ts.TypeReference>).target ?? part;
     const declaration = declared.isClassOrInterface() ? declared.symbol.valueDeclaration : undefined;
-    if (declaration === undefined) return undefined;
+    if (declaration === undefined) return READONLY_VIEWS.get(declared.getSymbol()?.name);
     if (isInLibrary(declaration)) return declared.symbol.name;
     return ts.isClassDeclaration(declaration) ? declaration : undefined;
   }

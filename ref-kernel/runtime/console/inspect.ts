@@ -2,7 +2,7 @@
 // which also bounds the recursion.
 import type { int } from "../../int.js";
 import { load8 } from "../../intrinsics.js";
-import { Kind } from "../../layout.js";
+import { ITERATOR_NAME, Kind } from "../../layout.js";
 import { Collection, CollectionIterator } from "../collections/collections.js";
 import { isPrimitive, kindOf } from "../conversions.js";
 import { hasElement, isListKind, isTypedKind, readElement } from "../elements.js";
@@ -10,12 +10,12 @@ import { unsupported } from "../errors.js";
 import type { Sequence } from "../heap.js";
 import { isFinished } from "../iteration.js";
 import { Part } from "../iterators.js";
-import { namedKeysOf } from "../keys.js";
+import { Keys, namedKeysOf } from "../keys.js";
 import { getElement } from "../properties.js";
 import { tagOf } from "../tags.js";
 import { inColumns } from "./columns.js";
 import { counted, enclose, INDENT, showPrimitive } from "./layout.js";
-import { describeError, describeFunction, keysOfError, titleOf, unlistedKeysOfError } from "./names.js";
+import { describeAccessor, describeError, describeFunction, keysOfError, titleOf, unlistedKeysOfError } from "./names.js";
 import { quoteKey } from "./quote.js";
 
 const DEFAULT_DEPTH: int = 2;
@@ -41,11 +41,15 @@ function openingOf(object: unknown): string {
 
 /** The keys to show, which for buffers and views start with some of their getters. */
 function shownKeysOf(object: unknown): string[] {
-  const keys = namedKeysOf(object);
+  const keys = namedKeysOf(object, Keys.ListedAndSymbols);
   const kind: int = kindOf(object);
   if (kind === Kind.ArrayBuffer) keys.unshift("byteLength");
   if (kind === Kind.DataView) keys.unshift("byteLength", "byteOffset", "buffer");
   return kind === Kind.Error ? keysOfError(object, keys) : keys;
+}
+
+function showKey(key: string): string {
+  return key === ITERATOR_NAME ? "[Symbol(Symbol.iterator)]" : quoteKey(key);
 }
 
 function hasContents(object: unknown): boolean {
@@ -96,12 +100,12 @@ class Inspector {
     if (keys.length + unlisted.length === 0 && !hasContents(value)) {
       return base !== "" ? base : opening + (opening.endsWith("[") ? "]" : "}");
     }
-    if (this.open.length > this.depth) return `[${titleOf(value, "")}]`;
+    if (this.open.length > this.depth) return titleOf(value, "").startsWith("[") ? titleOf(value, "") : `[${titleOf(value, "")}]`;
 
     this.lastLevel = this.open.push(value);
     const entries = this.showContents(value);
     if (kindOf(value) !== Kind.Error) this.showUnlisted(entries, value, unlisted);
-    for (const key of keys) entries.push(`${quoteKey(key)}: ${this.showProperty(value, key)}`);
+    for (const key of keys) entries.push(`${showKey(key)}: ${this.showProperty(value, key)}`);
     if (kindOf(value) === Kind.Error) this.showUnlisted(entries, value, unlisted);
     const mayJoin = this.lastLevel - this.open.length < MAX_JOINED_LEVELS;
     this.open.pop();
@@ -129,7 +133,7 @@ class Inspector {
   }
 
   private showProperty(object: unknown, key: string): string {
-    return this.show(getElement(object, key));
+    return describeAccessor(object, key) ?? this.show(getElement(object, key));
   }
 
   private showUnlisted(entries: string[], object: unknown, keys: string[]): void {

@@ -1,15 +1,34 @@
 // What the console calls an object, and how it describes a function or an error.
 import type { int } from "../../int.js";
 import { Kind } from "../../layout.js";
+import { ClassObject, linkedPrototype, Prototype, prototypeOf } from "../classes.js";
 import { isNullish, kindOf, toBoolean, toText } from "../conversions.js";
+import { GeneratorFunction } from "../functions.js";
 import { descriptorOf } from "../heap.js";
 import { Stepper } from "../iteration.js";
 import { classNameOf } from "../keys.js";
+import { isOwnProperty, ownAccessor } from "../own-properties.js";
 import { getElement, hasProperty } from "../properties.js";
 import { tagOf } from "../tags.js";
 
+const NULL_PROTOTYPE = "[Object: null prototype]";
+
+/** Of an object that has been linked to a prototype, the nearest that has a `constructor` says. */
+function linkedNameOf(prototype: unknown): string {
+  if (prototype === null) return NULL_PROTOTYPE;
+  for (let level: unknown = prototype; level !== null; level = prototypeOf(level)) {
+    if (!(level instanceof Prototype) && !isOwnProperty(level, "constructor")) continue;
+    const owner = getElement(level, "constructor");
+    const name = kindOf(owner) === Kind.Function ? toText(getElement(owner, "name")) : "";
+    if (name !== "") return name;
+  }
+  return "Object <Complex prototype>";
+}
+
 function constructorNameOf(object: unknown): string {
   if (kindOf(object) === Kind.Function) return "Function";
+  if (object instanceof Prototype) return isNullish(prototypeOf(object)) ? NULL_PROTOTYPE : "Object";
+  if (linkedPrototype(object) !== undefined) return linkedNameOf(linkedPrototype(object));
   const name = object instanceof Stepper ? "" : classNameOf(descriptorOf(object));
   return name === "" ? "Object" : name;
 }
@@ -23,7 +42,21 @@ export function titleOf(object: unknown, size: string): string {
 
 export function describeFunction(closure: unknown): string {
   const name = toText(getElement(closure, "name"));
-  return name === "" ? "[Function (anonymous)]" : `[Function: ${name}]`;
+  // The library's classes are functions in Node.
+  if (closure instanceof ClassObject && (closure.tableAddress !== 0 || !(closure.prototype instanceof Prototype))) {
+    const parent = closure.parent === undefined ? "" : toText(getElement(closure.parent, "name"));
+    return `[class ${name === "" ? "(anonymous)" : name}${parent === "" ? "" : ` extends ${parent}`}]`;
+  }
+  const kind = closure instanceof GeneratorFunction ? "GeneratorFunction" : "Function";
+  return name === "" ? `[${kind} (anonymous)]` : `[${kind}: ${name}]`;
+}
+
+/** Undefined unless the object has an accessor of its own under this key. */
+export function describeAccessor(object: unknown, key: string): string | undefined {
+  const accessor = ownAccessor(object, key);
+  if (accessor === undefined) return undefined;
+  if (accessor.getter === undefined) return "[Setter]";
+  return accessor.setter === undefined ? "[Getter]" : "[Getter/Setter]";
 }
 
 function stackOf(error: unknown): string {

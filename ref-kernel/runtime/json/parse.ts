@@ -5,13 +5,15 @@ import { Kind } from "../../layout.js";
 import { isPrimitive, kindOf, toText } from "../conversions.js";
 import type { Sequence } from "../heap.js";
 import { keysOf } from "../keys.js";
+import { defineValue, deleteProperty } from "../own-properties.js";
 import { getElement, setElement } from "../properties.js";
 import { checkRecursion } from "../recursion.js";
 import { Reader } from "./reader.js";
 
 function reviveInside(object: unknown, key: string, reviver: unknown, outermost: int): void {
   const revived = revive(object, key, reviver, outermost);
-  setElement(object, key, revived);
+  if (revived === undefined) deleteProperty(object, key);
+  else setElement(object, key, revived);
 }
 
 function revive(holder: unknown, key: string, reviver: unknown, outermost: int): unknown {
@@ -27,6 +29,6 @@ function revive(holder: unknown, key: string, reviver: unknown, outermost: int):
 }
 
 export function parse(text: unknown, reviver: unknown): unknown {
-  const value = new Reader(toText(text), setElement).read();
+  const value = new Reader(toText(text), defineValue).read();
   return kindOf(reviver) === Kind.Function ? revive({ "": value }, "", reviver, framePointer()) : value;
 }

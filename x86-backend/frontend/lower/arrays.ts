@@ -1,15 +1,13 @@
-// Making arrays, and stepping through whatever can be iterated: arrays, typed arrays and strings.
+// Making arrays.
 import ts from "typescript";
-import { DATA_OFFSET, Kind, LENGTH_OFFSET, SLOT_BYTES } from "../../../ref-kernel/layout.js";
+import { DATA_OFFSET, LENGTH_OFFSET, SLOT_BYTES } from "../../../ref-kernel/layout.js";
 import type { Place } from "../../ir/builder.js";
 import type { Value } from "../../ir/ir.js";
-import { memberOf } from "../entities.js";
-import { callDirectly } from "./calls.js";
 import type { Context } from "./context.js";
-import { elementsOf } from "./elements.js";
 import type { Emitter } from "./emitter.js";
 import { lowerExpression } from "./expressions.js";
 import { fieldRegion } from "./fields.js";
+import { appendAll, iterate } from "./iteration.js";
 
 export const ELEMENTS_REGION = "elements";
 /** No sequence is longer than in Node. */
@@ -57,7 +55,7 @@ export function lowerArrayLiteral(cx: Context, elements: readonly ts.Expression[
   const array = cx.routine("newArray", cx.int(fixed));
   elements.forEach((element, index) => {
     if (ts.isSpreadElement(element)) {
-      appendAll(cx, array, iterate(cx, lowerExpression(cx, element.expression), element.expression), 0);
+      appendAll(cx, array, iterate(cx, lowerExpression(cx, element.expression), element.expression));
     } else if (ts.isOmittedExpression(element)) {
       if (index >= fixed) appendHole(cx, array);
     } else if (index < fixed) {
@@ -67,36 +65,4 @@ export function lowerArrayLiteral(cx: Context, elements: readonly ts.Expression[
     }
   });
   return array;
-}
-
-export function appendAll(cx: Emitter, array: Value, items: Items, start: number): void {
-  cx.count(cx.int(start), items.length, (index) => append(cx, array, items.at(index)));
-}
-
-/** What an iteration yields. An array may change its length on the way. */
-export interface Items {
-  readonly length: () => Value;
-  readonly at: (index: Value) => Value;
-}
-
-/** The type of `source` says what `value` is likely to be. */
-export function iterate(cx: Context, value: Value, source: ts.Node): Items {
-  const type = cx.typeAt(source);
-  const className = cx.unit.types.soleClassOf(type);
-  const isTrusted = cx.unit.isKernel && className !== undefined && className !== "String";
-  const sequence = isTrusted ? value : cx.call(sequenceHelper(cx), [cx.box(value)], "value");
-  const likelyType = className === "String" ? "Array" : className;
-  return { length: () => lengthOf(cx, sequence), at: (index) => elementsOf(cx, sequence, likelyType, index).read() };
-}
-
-/** Returns an array or typed array as it is, and a string as an array of its code points. */
-function sequenceHelper(caller: Emitter): string {
-  return caller.helper("$sequence", ["value"], "value", (cx) => {
-    const [value] = cx.parameters;
-    cx.exitIf(cx.hasKind(value, Kind.Array, Kind.Float64Array), () => cx.return(value));
-    cx.require(cx.isString(value), "a value that is neither an array nor a string is not iterable");
-    const from = memberOf(cx.unit.library.global("Array"), "from");
-    if (from?.is !== "function") throw new Error("the kernel's runtime has no Array.from");
-    cx.return(callDirectly(cx, from.callee, cx.undefined, [value]));
-  });
 }

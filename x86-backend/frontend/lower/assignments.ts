@@ -6,7 +6,7 @@ import { isLogical, shortCircuiting } from "./conditions.js";
 import type { Context } from "./context.js";
 import { lowerExpression, lowerTarget, refine } from "./expressions.js";
 import { applyOperator, arithmetic, withoutAssignment } from "./operators.js";
-import { assignPattern, isAssignmentPattern } from "./patterns.js";
+import { assignInParallel, assignPattern, isAssignmentPattern } from "./patterns.js";
 
 /** Undefined if `node` is no assignment. */
 export function lowerAssignment(cx: Context, node: ts.BinaryExpression): Value | undefined {
@@ -17,6 +17,7 @@ export function lowerAssignment(cx: Context, node: ts.BinaryExpression): Value |
   } = node;
   if (!isAssignmentOperator(kind)) return undefined;
   if (isAssignmentPattern(left)) {
+    if (assignInParallel(cx, node)) return cx.undefined;
     const source = lowerExpression(cx, right);
     assignPattern(cx, left, source, right);
     return source;

@@ -14,7 +14,7 @@ import {
   type Method,
   type Parameter,
 } from "../entities.js";
-import { isAccess, unwrap } from "../syntax.js";
+import { isAccess, isSuper, unwrap } from "../syntax.js";
 import { lowerArrayLiteral, newArrayOf } from "./arrays.js";
 import { callClosure, checkCallable, closureOf } from "./closures.js";
 import { lowerSuperCall } from "./constructors.js";
@@ -23,19 +23,13 @@ import { callDispatcher, descriptorForPlan, dispatch, type Plan, planFor, soleMe
 import { constantName, elementsOf } from "./elements.js";
 import type { Emitter } from "./emitter.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
-import { findMethodByName, readMember } from "./fields.js";
+import { findMethodByName } from "./fields.js";
 import { lowerIntrinsic } from "./intrinsics.js";
+import { isLexical, lexicalTarget } from "./lexical-members.js";
+import { lowerKeyExpression, lowerTagArguments } from "./literals.js";
 import { lowerMath } from "./math.js";
-import { checkNameInitialized, refuseName } from "./names.js";
-import {
-  checkLibraryMember,
-  isLexical,
-  isSuper,
-  lexicalMember,
-  lowerReceiver,
-  memberTarget,
-  siteOf,
-} from "./properties.js";
+import { checkNameInitialized, receiverFor, refuseName } from "./names.js";
+import { checkLibraryMember, lowerReceiver, memberTarget, siteOf } from "./properties.js";
 import { lowerRawMemoryCall } from "./raw-memory.js";
 
 /** With a spread among them, their number is known only at run time, and they are in a new array. */
@@ -101,13 +95,29 @@ export function lowerCall(cx: Context, node: ts.CallExpression): Value {
   if (callee !== undefined) {
     checkNameInitialized(cx, target);
     checkArity(cx, callee, node);
-    return callDirectly(cx, callee, cx.undefined, lowerArguments(cx, node));
+    return callDirectly(cx, callee, receiverFor(cx, callee, target), lowerArguments(cx, node));
   }
   if (entity === undefined && isAccess(target) && cx.unit.scopes.variableOf(target) === undefined) {
     refuseName(cx, target);
     return lowerMethodCall(cx, node, target);
   }
-  return callValue(cx, node, lowerExpression(cx, node.expression), cx.undefined);
+  const isStaticMember = entity !== undefined && isAccess(target) && !cx.unit.isKernel;
+  const receiver = isStaticMember ? lowerExpression(cx, target.expression) : cx.undefined;
+  return callValue(cx, node, lowerExpression(cx, node.expression), receiver);
+}
+
+export function lowerTaggedTemplate(cx: Context, { tag, template }: ts.TaggedTemplateExpression): Value {
+  const target = unwrap(tag);
+  const call = (closure: Value, receiver: Value): Value => {
+    const args = lowerTagArguments(cx, template);
+    return callClosure(cx, checkCallable(cx, closure, describe(tag)), receiver, args);
+  };
+  if (!isAccess(target) || cx.unit.resolver.declarationOf(target)) return call(lowerExpression(cx, tag), cx.undefined);
+  refuseName(cx, target);
+  const receiver = lowerReceiver(cx, target);
+  if (ts.isPropertyAccessExpression(target))
+    return call(memberTarget(cx, target, receiver, target.name.text).read(), receiver);
+  return call(cx.routine("getElement", receiver, lowerKeyExpression(cx, target.argumentExpression)), receiver);
 }
 
 /** The library has no parameter for what it does not support, such as `thisArg`, a locale or an error's cause. */
@@ -128,7 +138,7 @@ function variantName(cx: Context, callee: Callee, node: ts.CallExpression): stri
 
 function calleeOf(cx: Context, entity: Entity, node: ts.CallExpression): Callee | undefined {
   const target = unwrap(node.expression);
-  if (entity.is === "class") {
+  if (entity.is === "class" && (cx.unit.isKernel || !cx.unit.classes.isOwn(entity.info))) {
     const convert = lookUp(entity.info.statics, "convert");
     if (convert?.is === "function" && !cx.unit.declarations.isProgramCode(convert.callee)) return convert.callee;
     refuse(node, `calling \`${target.getText()}\` without \`new\``, "add `new`");
@@ -147,7 +157,7 @@ function callValue(cx: Context, node: ts.CallExpression, value: Value, receiver:
 }
 
 /** As V8 names the callee in "... is not a function". */
-function describe(expression: ts.Expression): string {
+export function describe(expression: ts.Expression): string {
   const node = unwrap(expression);
   if (ts.isPropertyAccessExpression(node)) return `${describe(node.expression)}.${node.name.text}`;
   return ts.isIdentifier(node) || node.kind === ts.SyntaxKind.ThisKeyword ? node.getText() : "(intermediate value)";
@@ -160,15 +170,15 @@ function lowerMethodCall(cx: Context, node: ts.CallExpression, target: ts.Access
   const receiver = lowerReceiver(cx, target);
   const type = cx.typeAt(target.expression);
   const name = ts.isPropertyAccessExpression(target) ? target.name.text : constantName(cx, target);
+  if (isLexical(target)) {
+    const { method, read } = lexicalTarget(cx, target, receiver);
+    return method
+      ? callDirectly(cx, method, receiver, lowerArguments(cx, node))
+      : callValue(cx, node, read(), receiver);
+  }
   if (name === undefined) {
-    if (isSuper(target.expression)) refuse(target, "`super[...]`", "name the method");
     const key = lowerExpression(cx, (target as ts.ElementAccessExpression).argumentExpression);
     return callValue(cx, node, elementsOf(cx, receiver, cx.unit.types.soleClassOf(type), key).read(), receiver);
-  }
-  if (isLexical(target)) {
-    const member = lexicalMember(cx, target, receiver, name, "read");
-    if (member.kind === MemberKind.Method) return callDirectly(cx, member.callee, receiver, lowerArguments(cx, node));
-    return callValue(cx, node, readMember(cx, receiver, member), receiver);
   }
   checkLibraryMember(cx, siteOf(target), type, name);
   const plan = planFor(cx.unit, type, (info) => methodFor(cx, info, name, node));

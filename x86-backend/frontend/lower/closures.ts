@@ -7,9 +7,16 @@ import type { IrFunction, Value } from "../../ir/ir.js";
 import type { Type } from "../../ir/operations.js";
 import type { Compilation } from "../compilation.js";
 import type { Callee } from "../entities.js";
-import type { Variable } from "../scopes.js";
-import { CAPTURES_OFFSET } from "../static-objects.js";
-import { type FunctionNode, isAssignmentOperator, plainName, wrapped } from "../syntax.js";
+import type { Owner, Variable } from "../scopes.js";
+import { CAPTURES_OFFSET, type FunctionTraits } from "../static-objects.js";
+import {
+  arityOf,
+  type FunctionNode,
+  isAssignmentOperator,
+  isNamespaceVariable,
+  plainName,
+  wrapped,
+} from "../syntax.js";
 import { lengthOf, newArrayOf, readSlot, writeSlot } from "./arrays.js";
 import { type Arguments, checkedArguments } from "./calls.js";
 import { Context } from "./context.js";
@@ -97,20 +104,34 @@ function restHelper(caller: Emitter, first: number): string {
   });
 }
 
-/** The one closure of a function that has a fixed address. */
-export function closureOf(unit: Compilation, callee: Callee): string {
+/** The code of the closure of a function that has a fixed address. */
+export function entryOf(unit: Compilation, callee: Callee): string {
   const entry = `${callee.symbol}$entry`;
-  unit.output.define(entry, () => {
+  return unit.output.define(entry, () => {
     const cx = new Emitter(unit, entry, CONVENTION, "value");
     const receiver = callee.receiver ? [cx.parameters[1]] : [];
     cx.return(cx.box(cx.callFixed(callee, checkedArguments(cx, callee, [...receiver, ...received(cx, callee)]))));
     return cx.finish();
   });
-  return unit.objects.closure(entry, callee.name);
+}
+
+/** The one closure of a function that has a fixed address. */
+export function closureOf(unit: Compilation, callee: Callee): string {
+  return unit.objects.closure(entryOf(unit, callee), callee);
+}
+
+/** The code of a class that is called like a function. */
+export function refusingEntry(unit: Compilation, className: string): string {
+  const entry = `$without new ${className}`;
+  return unit.output.define(entry, () => {
+    const cx = new Emitter(unit, entry, [], "value");
+    cx.routine("throwTypeError", cx.constant(`Class constructor ${className} cannot be invoked without 'new'`));
+    return cx.finish();
+  });
 }
 
 /** An anonymous function is named after what it is first assigned to. */
-function nameOf(unit: Compilation, node: FunctionNode): string {
+export function nameOf(unit: Compilation, node: FunctionNode | ts.ClassLikeDeclaration): string {
   const textOf = (name: ts.Node): string =>
     plainName(name) ?? String((ts.isComputedPropertyName(name) ? unit.constants.of(name.expression)?.value : "") ?? "");
   if (node.name !== undefined) return textOf(node.name);
@@ -118,36 +139,45 @@ function nameOf(unit: Compilation, node: FunctionNode): string {
   if (ts.isBinaryExpression(parent)) {
     return isAssignmentOperator(parent.operatorToken.kind) && ts.isIdentifier(parent.left) ? parent.left.text : "";
   }
-  if (ts.isExportAssignment(parent)) return "default";
+  if (ts.isExportAssignment(parent) || ts.isSourceFile(parent)) return "default";
   const isNamed =
     ts.isVariableDeclaration(parent) ||
     ts.isParameter(parent) ||
     ts.isBindingElement(parent) ||
     ts.isPropertyAssignment(parent) ||
     ts.isPropertyDeclaration(parent);
-  return isNamed ? textOf(parent.name) : "";
+  return isNamed && !isNamespaceVariable(parent) ? textOf(parent.name) : "";
 }
 
 /** A constant is known wherever it is named. */
-function capturesOf(unit: Compilation, node: FunctionNode): Variable[] {
+function capturesOf(unit: Compilation, owner: Owner): Variable[] {
   return unit.scopes
-    .capturedBy(node)
+    .capturedBy(owner)
     .filter(({ declaration }) => unit.constants.ofDeclaration(declaration) === undefined);
 }
 
 export function lowerClosure(cx: Context, node: FunctionNode): Value {
+  const traits = { name: nameOf(cx.unit, node), arity: arityOf(node), isGenerator: node.asteriskToken !== undefined };
+  return makeClosure(cx, node, traits, (code) => lowerClosureCode(cx.unit, node, code));
+}
+
+export function makeClosure(
+  cx: Context,
+  owner: Owner,
+  traits: FunctionTraits,
+  lowerCode: (symbol: string) => IrFunction,
+): Value {
   const { unit } = cx;
-  const name = nameOf(unit, node);
-  const captures = capturesOf(unit, node);
-  const code = unit.output.unique(`${cx.symbol}/${name || "anonymous"}`);
-  unit.output.define(code, () => lowerClosureCode(unit, node, code));
+  const captures = capturesOf(unit, owner);
+  const code = unit.output.unique(`${cx.symbol}/${traits.name || "anonymous"}`);
+  unit.output.define(code, () => lowerCode(code));
   if (!unit.isKernel) unit.output.need(code);
   // A program could tell a shared closure from a new one, with `===`.
-  if (unit.isKernel && captures.length === 0) return cx.object(unit.objects.closure(code, name));
+  if (unit.isKernel && captures.length === 0) return cx.object(unit.objects.closure(code, traits));
 
   const descriptor = unit.objects.closureDescriptor(
     code,
-    name,
+    traits,
     captures.map((variable) => variable.name),
   );
   const closure = cx.allocate(descriptor, CAPTURES_OFFSET + captures.length * SLOT_BYTES);
@@ -158,18 +188,31 @@ export function lowerClosure(cx: Context, node: FunctionNode): Value {
   return closure;
 }
 
-function lowerClosureCode(unit: Compilation, node: FunctionNode, symbol: string): IrFunction {
+/** Returns the context, with `this` and the captures bound, and the arguments. */
+export function beginClosure(
+  unit: Compilation,
+  owner: Owner,
+  symbol: string,
+  signature: Pick<Callee, "parameters" | "rest">,
+): [Context, Value[]] {
   const cx = new Context(unit, symbol, CONVENTION, "value");
   const [closure, receiver] = cx.parameters;
-  const args = received(cx, unit.declarations.parametersOf(node));
+  const args = received(cx, signature);
   cx.poll("entry");
-  bindReceiver(cx, node, receiver);
-  capturesOf(unit, node).forEach((variable, index) => {
+  bindReceiver(cx, owner, receiver);
+  capturesOf(unit, owner).forEach((variable, index) => {
     const offset = CAPTURES_OFFSET + index * SLOT_BYTES;
     bindCaptured(cx, variable, cx.load("value", { base: closure, offset, kind: "immutable" }));
   });
+  return [cx, args];
+}
+
+function lowerClosureCode(unit: Compilation, node: FunctionNode, symbol: string): IrFunction {
+  const [cx, args] = beginClosure(unit, node, symbol, unit.declarations.parametersOf(node));
   enterScope(cx, node);
-  if (ts.isFunctionExpression(node) && node.name !== undefined) initialize(cx, unit.scopes.declaredBy(node), closure);
+  if (ts.isFunctionExpression(node) && node.name !== undefined) {
+    initialize(cx, unit.scopes.declaredBy(node), cx.parameters[0]);
+  }
   bindParameters(cx, node, args);
   lowerBody(cx, node);
   return cx.finish();

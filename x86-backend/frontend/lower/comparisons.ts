@@ -3,12 +3,13 @@ import ts from "typescript";
 import { Kind, UNDEFINED } from "../../../ref-kernel/layout.js";
 import type { Value } from "../../ir/ir.js";
 import type { Condition } from "../../ir/operations.js";
-import { refuse } from "../diagnostics.js";
 import { unwrap } from "../syntax.js";
 import type { Context } from "./context.js";
 import { type Emitter, isNumeric } from "./emitter.js";
 import { lowerExpression } from "./expressions.js";
-import { checkNameInitialized, refuseName } from "./names.js";
+import { hasPrivate } from "./lexical-members.js";
+import { lowerKeyExpression } from "./literals.js";
+import { checkNameInitialized } from "./names.js";
 
 const { SyntaxKind } = ts;
 
@@ -58,8 +59,8 @@ export function lowerComparison(cx: Context, node: ts.BinaryExpression): Value |
     case SyntaxKind.InstanceOfKeyword:
       return lowerInstanceOf(cx, node);
     case SyntaxKind.InKeyword: {
-      if (ts.isPrivateIdentifier(left)) refuse(node, "`#name in object`", "use instanceof");
-      const key = lowerExpression(cx, left);
+      if (ts.isPrivateIdentifier(left)) return hasPrivate(cx, left, cx.box(lowerExpression(cx, right)));
+      const key = lowerKeyExpression(cx, left);
       return cx.test("hasProperty", lowerExpression(cx, right), key);
     }
     default:
@@ -129,22 +130,21 @@ function lowerInstanceOf(cx: Context, { left, right }: ts.BinaryExpression): Val
   const value = cx.box(lowerExpression(cx, left));
   const entity = cx.unit.declarations.entityOf(right);
   if (entity?.is !== "class") {
-    refuseName(cx, right);
-    refuse(right, `\`instanceof ${right.getText()}\``, "name a class, or use typeof");
+    if (right.getText() === "Function" && cx.unit.declarations.namesGlobal(right))
+      return cx.hasKind(value, Kind.Function);
+    return cx.test("isInstanceOfValue", value, lowerExpression(cx, right));
   }
   const { info } = entity;
-  const { isKernel, classes, library } = cx.unit;
-  if (info.descriptor === library.globalClass("Object")?.descriptor) {
-    return cx.both(cx.isReference(value), () => cx.not(cx.isString(value)));
-  }
+  const { isKernel, classes } = cx.unit;
+  // An object with no prototype is no Object, and there are no wrappers to be a Number or a String.
   if (!isKernel && (info.kind === Kind.String || info.kind === Kind.Primitive)) {
-    refuse(right, `\`instanceof ${right.getText()}\``, "use typeof");
+    return cx.test("isInstanceOfValue", value, lowerExpression(cx, right));
   }
   checkNameInitialized(cx, right);
-  // Other units can extend the kernel's errors, and none of its other classes.
+  // Other units extend some of the kernel's classes, and so do the descriptors that the compiler writes.
   const isFinal =
     isKernel &&
-    info.kind !== Kind.Error &&
+    !info.isExtendable &&
     info.kind !== Kind.Function &&
     classes.family(info).every((member) => member === info);
   return isFinal ? cx.isExactly(value, info.descriptor) : cx.isInstance(value, info.descriptor);

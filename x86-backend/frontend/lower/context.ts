@@ -28,6 +28,14 @@ export interface JumpTarget {
   readonly continueTo?: Block;
 }
 
+/** What a constructor is working on. */
+export interface Construction {
+  readonly node: ts.ClassLikeDeclaration;
+  readonly instance: Value;
+  /** What follows `super(...)`. */
+  readonly defineFields: () => void;
+}
+
 /** Code that must run before a part of the function is left, such as a `finally`. See exceptions.ts. */
 export interface Cleanup {
   readonly block: Block;
@@ -50,8 +58,7 @@ export class Context extends Emitter {
   readonly cleanups: Cleanup[] = [];
   /** Where `?.` goes when it finds undefined or null, innermost chain last. */
   readonly optionalChains: Join[] = [];
-  /** In a constructor, what must follow `super(...)`. */
-  afterSuper: (() => void) | undefined;
+  construction: Construction | undefined;
 
   constructor(
     unit: Compilation,
@@ -71,12 +78,22 @@ export class Context extends Emitter {
     if (!this.unit.isKernel) this.safepoint(kind, this.unit.library.routine("safepoint").symbol);
   }
 
+  /** Lowers a loop of the source, which calls `closeRound` just before it jumps back. */
+  loop(lower: (closeRound: () => void) => void): void {
+    lower(() => undefined);
+  }
+
   returnValue(value: Value = this.undefined): void {
     const result = this.result === "void" ? this.undefined : this.convert(value, this.result);
     const cleanup = this.cleanups.at(-1);
-    if (cleanup === undefined) return this.return(this.result === "void" ? undefined : result);
+    if (cleanup === undefined) return this.exit(result);
     this.write(cleanup.result, result);
     this.detour(cleanup, "return", () => this.returnValue(this.read(cleanup.result)));
+  }
+
+  /** Returns, once every cleanup has run. */
+  protected exit(result: Value): void {
+    this.return(this.result === "void" ? undefined : result);
   }
 
   /** Jumps to a block of `target`, through each cleanup on the way. */

@@ -28,7 +28,8 @@ export function planFor(unit: Compilation, type: ts.Type, find: (info: ClassInfo
     const member = find(info);
     // A number or a boolean has no descriptor to compare.
     const hasDescriptor = info.kind !== Kind.Primitive || (unit.isKernel && classes.length === 1);
-    return member !== undefined && hasDescriptor ? [{ info, member }] : [];
+    const mayBeHidden = info.isOpen && member?.kind === MemberKind.Method;
+    return member !== undefined && hasDescriptor && !mayBeHidden ? [{ info, member }] : [];
   });
   if (!unit.isKernel) return { cases: cases.length > MAX_GUESSES ? [] : cases, complete: false };
   return { cases, complete: complete && cases.length > 0 && cases.length === classes.length };
@@ -56,7 +57,14 @@ export function soleMember({ cases, complete }: Plan): Member | undefined {
 
 export function descriptorForPlan(cx: Emitter, plan: Plan, receiver: Value): Value {
   if (plan.cases.length === 0) return cx.empty;
-  return plan.complete ? cx.descriptorOf(receiver) : cx.descriptorOrEmpty(receiver);
+  if (!plan.complete) return cx.descriptorOrEmpty(receiver);
+  const descriptor = cx.descriptorOf(receiver);
+  if (!plan.cases.some(({ info }) => info.isExtendable)) return descriptor;
+  return cx.load("value", {
+    base: descriptor,
+    offset: cx.unit.library.fieldOffset("Descriptor", "libraryClass"),
+    kind: "immutable",
+  });
 }
 
 export function dispatch(

@@ -1,10 +1,11 @@
 // `object[key]`. The type says which kind of array to expect. The kernel relies on that, and a program checks it.
 import type ts from "typescript";
-import { LENGTH_OFFSET } from "../../../ref-kernel/layout.js";
+import { ITERATOR_NAME, LENGTH_OFFSET } from "../../../ref-kernel/layout.js";
 import type { Place } from "../../ir/builder.js";
 import type { Value } from "../../ir/ir.js";
 import type { Scale, Width } from "../../ir/operations.js";
 import type { Compilation } from "../compilation.js";
+import { isIteratorSymbol, isSuper } from "../syntax.js";
 import type { ClassReference } from "../types.js";
 import { dataOf, ELEMENTS_REGION, lengthOf, LENGTHS } from "./arrays.js";
 import type { Context, Target } from "./context.js";
@@ -42,6 +43,16 @@ export function isFloatWidth(width: ElementWidth): boolean {
   return width === "f32" || width === "f64";
 }
 
+export function elementWidthOfClass(className: ClassReference | undefined): ElementWidth | undefined {
+  return WIDTHS.get(className);
+}
+
+/** `sequence` is of this class, and `index` is in range. */
+export function loadElementAt(cx: Emitter, sequence: Value, className: string, index: Value): Value {
+  const width = WIDTHS.get(className) ?? "value";
+  return loadElement(cx, width, elementPlace(dataOf(cx, sequence), width, index));
+}
+
 /** Of the array or typed array that `node` is declared to be. */
 export function elementWidthOf({ types }: Compilation, node: ts.Node): ElementWidth | undefined {
   return WIDTHS.get(types.soleClassOf(types.at(node)));
@@ -49,13 +60,14 @@ export function elementWidthOf({ types }: Compilation, node: ts.Node): ElementWi
 
 /** The `name` of `object["name"]`. A key that may be an index or a #private name is left to the runtime. */
 export function constantName(cx: Emitter, node: ts.ElementAccessExpression): string | undefined {
+  if (isIteratorSymbol(node.argumentExpression)) return ITERATOR_NAME;
   const name = cx.unit.constants.of(node.argumentExpression)?.value;
   return typeof name === "string" && /^[A-Za-z_$]/.test(name) ? name : undefined;
 }
 
 export function elementTarget(cx: Context, node: ts.ElementAccessExpression): Target {
   const name = constantName(cx, node);
-  if (name !== undefined) return propertyTarget(cx, node, name);
+  if (name !== undefined || isSuper(node.expression)) return propertyTarget(cx, node, name ?? "");
   const object = cx.box(shortCircuit(cx, node, lowerExpression(cx, node.expression)));
   const className = cx.unit.types.soleClassOf(cx.typeAt(node.expression));
   const key = lowerExpression(cx, node.argumentExpression);

@@ -2,18 +2,20 @@
 import ts from "typescript";
 import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
-import { isAccess, isFunctionNode, isUpdate, isWrapper, unwrap } from "../syntax.js";
+import { isAccess, isFunctionNode, isSuper, isUpdate, isWrapper, unwrap } from "../syntax.js";
 import { lowerArrayLiteral } from "./arrays.js";
 import { lowerAssignment, lowerUpdate } from "./assignments.js";
-import { lowerCall } from "./calls.js";
+import { lowerCall, lowerTaggedTemplate } from "./calls.js";
+import { lowerClass } from "./class-definitions.js";
 import { lowerClosure } from "./closures.js";
 import { branchOn, lowerLogical } from "./conditions.js";
-import { lowerNew } from "./constructors.js";
+import { lowerNew, lowerNewTarget } from "./constructors.js";
 import type { Context, Target } from "./context.js";
 import { elementTarget } from "./elements.js";
 import { Join } from "./emitter.js";
-import { lowerObjectLiteral, lowerTemplate } from "./literals.js";
-import { nameTarget, readEntity } from "./names.js";
+import { lowerYield } from "./generators.js";
+import { lowerKeyExpression, lowerObjectLiteral, lowerTemplate } from "./literals.js";
+import { nameTarget } from "./names.js";
 import { lowerBinary, lowerUnary } from "./operators.js";
 import { propertyTarget } from "./properties.js";
 import { lowerThis } from "./variables.js";
@@ -24,11 +26,7 @@ const REFUSED: Partial<Record<ts.SyntaxKind, readonly [what: string, instead: st
   [SyntaxKind.RegularExpressionLiteral]: ["a regular expression", "use indexOf, slice and a loop"],
   [SyntaxKind.BigIntLiteral]: ["a bigint", "use numbers, or an array of digits"],
   [SyntaxKind.AwaitExpression]: ["`await`", "use spawn and join"],
-  [SyntaxKind.YieldExpression]: ["`yield`", "fill an array and return it"],
-  [SyntaxKind.DeleteExpression]: ["`delete`", "assign undefined, or build a new object"],
-  [SyntaxKind.ClassExpression]: ["a class expression", "declare the class at the top level"],
-  [SyntaxKind.TaggedTemplateExpression]: ["a tagged template", "call the function with ordinary arguments"],
-  [SyntaxKind.MetaProperty]: ["`new.target` or `import.meta`", "pass what you need as an argument"],
+  [SyntaxKind.MetaProperty]: ["`import.meta`", "use process.argv, or leave the test for the main module out"],
   [SyntaxKind.ImportKeyword]: ["`import(...)`", "use an import declaration"],
 };
 
@@ -88,12 +86,30 @@ function lowerByKind(cx: Context, node: ts.Expression): Value {
     lowerExpression(cx, node.expression);
     return cx.undefined;
   }
-  if (node.kind === SyntaxKind.ThisKeyword) {
-    const entity = cx.unit.declarations.entityOf(node);
-    return entity === undefined ? lowerThis(cx, node) : readEntity(cx, entity, node);
-  }
+  if (node.kind === SyntaxKind.ThisKeyword) return lowerThis(cx, node);
+  if (ts.isYieldExpression(node)) return lowerYield(cx, node);
+  if (ts.isDeleteExpression(node)) return lowerDelete(cx, node);
+  if (ts.isClassExpression(node)) return lowerClass(cx, node);
+  if (ts.isTaggedTemplateExpression(node)) return lowerTaggedTemplate(cx, node);
+  if (ts.isMetaProperty(node) && node.keywordToken === SyntaxKind.NewKeyword) return lowerNewTarget(cx, node);
   const [what, instead] = REFUSED[node.kind] ?? ["this kind of expression", "say it with functions and operators"];
   return refuse(node, what, instead);
+}
+
+function lowerDelete(cx: Context, { expression }: ts.DeleteExpression): Value {
+  const node = unwrap(expression);
+  if (!isAccess(node) || isSuper(node.expression)) refuse(node, "deleting this", "delete a property of an object");
+  const chain = new Join(cx);
+  cx.optionalChains.push(chain);
+  const object = shortCircuit(cx, node, lowerExpression(cx, node.expression));
+  const isNamed = ts.isPropertyAccessExpression(node);
+  const key = isNamed ? cx.constant(node.name.text) : lowerKeyExpression(cx, node.argumentExpression);
+  cx.routine("deleteProperty", object, key);
+  cx.optionalChains.pop();
+  chain.arrive();
+  chain.finish();
+  // Modules are strict, so a deletion that fails throws.
+  return cx.bool(true);
 }
 
 function lowerConditional(cx: Context, node: ts.ConditionalExpression): Value {

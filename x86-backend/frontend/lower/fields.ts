@@ -1,5 +1,11 @@
 // Members of an object whose class is known, and the inline caches for one whose class is not.
-import { CACHE_ANSWER_OFFSET, CACHE_BYTES, CACHE_DESCRIPTOR_OFFSET, MemberKind } from "../../../ref-kernel/layout.js";
+import {
+  CACHE_ANSWER_OFFSET,
+  CACHE_BYTES,
+  CACHE_DESCRIPTOR_OFFSET,
+  EMPTY,
+  MemberKind,
+} from "../../../ref-kernel/layout.js";
 import type { Place } from "../../ir/builder.js";
 import type { Value } from "../../ir/ir.js";
 import { type Field, type Form, isField, type Member } from "../entities.js";
@@ -24,13 +30,17 @@ export function writeField(cx: Emitter, object: Value, field: Field, value: Valu
   storeSlot(cx, formOf(field), placeOf(object, field), value);
 }
 
+export function loadField(cx: Emitter, object: Value, field: Field): Value {
+  return loadSlot(cx, formOf(field), placeOf(object, field));
+}
+
 export function readMember(cx: Emitter, object: Value, member: Member): Value {
   if (!isField(member)) {
     return member.kind === MemberKind.Getter
       ? cx.callFixed(member.callee, [object])
       : cx.object(closureOf(cx.unit, member.callee));
   }
-  const slot = loadSlot(cx, formOf(member), placeOf(object, member));
+  const slot = loadField(cx, object, member);
   // A program can see a field before its constructor has defined it.
   return slot.type === "int" || cx.unit.isKernel ? slot : cx.orUndefined(slot);
 }
@@ -44,7 +54,7 @@ export function writeMember(cx: Emitter, object: Value, member: Member, value: V
 function throughCache(
   cx: Emitter,
   object: Value,
-  hit: (answer: Value) => Value | void,
+  hit: (answer: Value, orMiss: (condition: Value) => void) => Value | void,
   miss: (cache: Value) => Value,
 ): Value {
   const { output } = cx.unit;
@@ -55,7 +65,7 @@ function throughCache(
   orMiss(cx.isReference(object));
   const cached = cx.load("u32", { base: cache, offset: CACHE_DESCRIPTOR_OFFSET, region: "cache" });
   orMiss(cx.compare("eq", cached, cx.cast("int", cx.descriptorOf(object))));
-  join.arrive(hit(cx.load("u32", { base: cache, offset: CACHE_ANSWER_OFFSET, region: "cache" })) ?? undefined);
+  join.arrive(hit(cx.load("u32", { base: cache, offset: CACHE_ANSWER_OFFSET, region: "cache" }), orMiss) ?? undefined);
   cx.start(slow);
   join.arrive(miss(cache));
   return join.finish();
@@ -65,7 +75,11 @@ export function readByName(cx: Emitter, object: Value, name: string): Value {
   return throughCache(
     cx,
     object,
-    (offset) => cx.orUndefined(cx.load("value", { base: object, index: offset })),
+    (offset, orMiss) => {
+      const slot = cx.load("value", { base: object, index: offset });
+      orMiss(cx.not(cx.is(slot, EMPTY)));
+      return slot;
+    },
     (cache) => cx.routine("getProperty", object, cx.constant(name), cache),
   );
 }

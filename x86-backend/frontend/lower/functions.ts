@@ -10,9 +10,10 @@ import { type FunctionNode, hasModifier, valueParameters } from "../syntax.js";
 import { Context } from "./context.js";
 import { resultType } from "./emitter.js";
 import { lowerExpression } from "./expressions.js";
+import { lowerGenerator } from "./generators.js";
 import { bind, withDefault } from "./patterns.js";
 import { lowerBlock } from "./statements.js";
-import { enterScope } from "./variables.js";
+import { declare, enterScope } from "./variables.js";
 
 /** Returns the context, and the arguments after the receiver. */
 export function beginFunction(unit: Compilation, owner: Owner, callee: Callee): [Context, Value[]] {
@@ -26,7 +27,11 @@ export function beginFunction(unit: Compilation, owner: Owner, callee: Callee): 
 }
 
 export function bindReceiver(cx: Context, owner: Owner, value: Value): void {
-  if (cx.unit.scopes.usesThis(owner)) cx.bindings.set(cx.unit.scopes.receiverOf(owner), { in: "value", value });
+  if (!cx.unit.scopes.usesThis(owner)) return;
+  const variable = cx.unit.scopes.receiverOf(owner);
+  // Then `super(...)` initialises it.
+  if (variable.usedEarly) declare(cx, variable);
+  else cx.bindings.set(variable, { in: "value", value });
 }
 
 export function lowerFunction(unit: Compilation, node: FunctionNode, callee: Callee): IrFunction {
@@ -39,16 +44,19 @@ export function lowerFunction(unit: Compilation, node: FunctionNode, callee: Cal
 
 /** `args` has one value for each parameter: undefined for one that was left out, and an array for the rest. */
 export function bindParameters(cx: Context, node: FunctionNode, args: readonly Value[]): void {
-  if (node.asteriskToken !== undefined) refuse(node, "a generator", "fill an array and return it");
   if (hasModifier(node, ts.SyntaxKind.AsyncKeyword)) refuse(node, "an async function", "use spawn and join");
   valueParameters(node).forEach((parameter, index) => {
     bind(cx, parameter, withDefault(cx, args[index], parameter.initializer));
   });
 }
 
-export function lowerBody(cx: Context, { body }: FunctionNode): void {
+export function lowerBody(cx: Context, { body, asteriskToken }: FunctionNode): void {
   if (!ts.isBlock(body)) {
     cx.returnValue(lowerExpression(cx, body));
+    return;
+  }
+  if (asteriskToken !== undefined) {
+    cx.returnValue(lowerGenerator(cx, body));
     return;
   }
   lowerBlock(cx, body);

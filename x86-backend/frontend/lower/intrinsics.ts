@@ -58,6 +58,7 @@ const LOWERINGS: ReadonlyMap<string, Lowering> = new Map(
       cx.diverge();
     },
     callMethod: (cx, [method, receiver, ...args]) => callClosure(cx, method, receiver, args),
+    applyMethod: (cx, [method, receiver, spread]) => callClosure(cx, method, receiver, { spread }),
     highWord: (cx, [value]) => cx.op("shr", bitsOf(cx, value), cx.int(WORD_BITS)),
     lowWord: (cx, [value]) => cx.op("uint32", bitsOf(cx, value)),
     fromWords: (cx, [high, low]) => {

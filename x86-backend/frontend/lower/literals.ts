@@ -1,13 +1,14 @@
 // Templates and object literals.
 import ts from "typescript";
-import { HEADER_BYTES, SLOT_BYTES } from "../../../ref-kernel/layout.js";
+import { Attribute, EMPTY, HEADER_BYTES, ITERATOR_NAME, SLOT_BYTES } from "../../../ref-kernel/layout.js";
 import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
-import { isFunctionNode, plainName } from "../syntax.js";
-import { lengthOf, readSlot } from "./arrays.js";
+import { type FunctionNode, isFunctionNode, isIteratorSymbol, plainName, unwrap } from "../syntax.js";
+import { newArrayOf } from "./arrays.js";
 import { lowerClosure } from "./closures.js";
 import type { Context } from "./context.js";
 import { lowerExpression } from "./expressions.js";
+import { globalPlace } from "./variables.js";
 
 const MAX_INDEX = 2 ** 32 - 2;
 
@@ -21,54 +22,91 @@ export function lowerTemplate(cx: Context, { head, templateSpans }: ts.TemplateE
   return text ?? cx.constant("");
 }
 
+/** What a tag is called with. The array of strings is the same each time. */
+export function lowerTagArguments(cx: Context, template: ts.TemplateLiteral): Value[] {
+  const spans = ts.isTemplateExpression(template) ? template.templateSpans : [];
+  const parts = [ts.isTemplateExpression(template) ? template.head : template, ...spans.map(({ literal }) => literal)];
+  const place = globalPlace(cx, cx.unit.output.reserve(cx.unit.output.unique("$template"), "variables", SLOT_BYTES));
+  cx.when(cx.is(cx.load("value", place), EMPTY), () => {
+    const cooked = parts.map((part) => cx.constant(hasBadEscape(part) ? undefined : part.text));
+    const raw = parts.map(({ rawText = "" }) => cx.constant(rawText.replace(/\r\n?/g, "\n")));
+    const [strings, rawStrings] = [newArrayOf(cx, cooked), cx.routine("freeze", newArrayOf(cx, raw))];
+    cx.routine("defineProperty", strings, cx.constant("raw"), rawStrings, cx.int(Attribute.Unlisted));
+    cx.store("value", place, cx.routine("freeze", strings));
+  });
+  return [cx.load("value", place), ...spans.map(({ expression }) => lowerExpression(cx, expression))];
+}
+
+function hasBadEscape({ rawText = "" }: ts.TemplateLiteralLikeNode): boolean {
+  const escapes = /\\(?:x[\da-f]{2}|u[\da-f]{4}|u\{[\da-f]+\}|0(?!\d))/gi;
+  return /\\[xu\d]/.test(rawText.replaceAll("\\\\", "").replace(escapes, ""));
+}
+
 /** JavaScript lists the keys that are array indices first, ascending. */
 function inKeyOrder(keys: readonly string[]): string[] {
   const isIndex = (key: string): boolean => /^(0|[1-9]\d*)$/.test(key) && Number(key) <= MAX_INDEX;
   return [...keys.filter(isIndex).sort((a, b) => Number(a) - Number(b)), ...keys.filter((key) => !isIndex(key))];
 }
 
-/** The keys up to the first that is computed or spread are the object's fields, and it gains the others. */
+/** The keys up to the first that is computed, spread or an accessor are the object's fields, and it gains the others. */
 export function lowerObjectLiteral(cx: Context, { properties }: ts.ObjectLiteralExpression): Value {
-  const names = properties.map((property) => property.name && plainName(property.name));
+  const names = properties.map((each) => (each.name && !ts.isAccessor(each) ? plainName(each.name) : undefined));
   const declared = names.slice(0, names.includes(undefined) ? names.indexOf(undefined) : undefined) as string[];
   const keys = inKeyOrder([...new Set(declared)]);
   const offsets = new Map(keys.map((key, index) => [key, HEADER_BYTES + index * SLOT_BYTES]));
-  const object = cx.allocate(cx.unit.objects.shape(keys), HEADER_BYTES + keys.length * SLOT_BYTES);
+  const copied = properties.slice(0, 1).find(ts.isSpreadAssignment);
+  const object = copied
+    ? cx.routine("copyOf", lowerExpression(cx, copied.expression))
+    : cx.allocate(cx.unit.objects.shape(keys), HEADER_BYTES + keys.length * SLOT_BYTES);
   properties.forEach((property, index) => {
-    if (names[index] === "__proto__") refuse(property, "`__proto__`", "declare a class that extends the other");
+    if (names[index] === "__proto__") refuse(property, "`__proto__`", "use Object.create");
     if (ts.isSpreadAssignment(property)) {
-      copyProperties(cx, object, lowerExpression(cx, property.expression));
+      if (property !== copied)
+        cx.routine("copyProperties", object, lowerExpression(cx, property.expression), cx.undefined);
     } else if (index < declared.length) {
       cx.store("value", { base: object, offset: offsets.get(declared[index]) }, cx.box(valueOf(cx, property)));
     } else {
-      cx.routine("setElement", object, lowerKey(cx, property.name), valueOf(cx, property));
+      defineMember(cx, object, lowerKey(cx, property.name), property, Attribute.None);
     }
   });
   return object;
 }
 
+type Defined = ts.PropertyAssignment | ts.ShorthandPropertyAssignment | FunctionNode;
+
+/** Gives `object` a member of a literal or of a class. */
+export function defineMember(cx: Context, object: Value, key: Value, member: ts.Node, attributes: Attribute): void {
+  const value = valueOf(cx, member);
+  if (ts.isAccessor(member)) {
+    const halves = ts.isGetAccessor(member) ? [value, cx.undefined] : [cx.undefined, value];
+    cx.routine("defineAccessor", object, key, ...halves, cx.int(attributes));
+    return;
+  }
+  if (isNamedAtRunTime(member as Defined)) cx.routine("nameFunction", value, key);
+  cx.routine("defineProperty", object, key, value, cx.int(attributes));
+}
+
+function isNamedAtRunTime(member: Defined): boolean {
+  if (member.name === undefined || plainName(member.name) !== undefined) return false;
+  if (!ts.isPropertyAssignment(member)) return true;
+  const value = unwrap(member.initializer);
+  return (isFunctionNode(value) || ts.isClassExpression(value)) && value.name === undefined;
+}
+
+/** As a string. */
 export function lowerKey(cx: Context, name: ts.PropertyName): Value {
-  return ts.isComputedPropertyName(name) ? lowerExpression(cx, name.expression) : cx.constant(plainName(name));
+  const text = plainName(name);
+  if (text !== undefined) return cx.constant(text);
+  return cx.routine("toText", lowerExpression(cx, (name as ts.ComputedPropertyName).expression));
 }
 
-function valueOf(cx: Context, property: ts.ObjectLiteralElementLike): Value {
-  if (ts.isPropertyAssignment(property)) return lowerExpression(cx, property.initializer);
-  if (ts.isShorthandPropertyAssignment(property)) return lowerExpression(cx, property.name);
-  if (ts.isMethodDeclaration(property) && isFunctionNode(property)) return lowerClosure(cx, property);
-  return refuse(property, "an accessor in an object literal", "declare a class with the accessor, or use a method");
+/** An expression in a place where `Symbol.iterator` may stand. */
+export function lowerKeyExpression(cx: Context, key: ts.Expression): Value {
+  return isIteratorSymbol(key) ? cx.constant(ITERATOR_NAME) : lowerExpression(cx, key);
 }
 
-/** Copies the own properties of `source`, but for those whose key `isWanted` turns down. */
-export function copyProperties(cx: Context, object: Value, source: Value, isWanted?: (key: Value) => Value): void {
-  const keys = cx.routine("keysOf", source);
-  cx.count(
-    cx.int(0),
-    () => lengthOf(cx, keys),
-    (index) => {
-      const key = readSlot(cx, keys, index);
-      cx.when(isWanted?.(key) ?? cx.bool(true), () =>
-        cx.routine("setElement", object, key, cx.routine("getElement", source, key)),
-      );
-    },
-  );
+function valueOf(cx: Context, member: ts.Node): Value {
+  if (ts.isPropertyAssignment(member)) return lowerExpression(cx, member.initializer);
+  if (ts.isShorthandPropertyAssignment(member)) return lowerExpression(cx, member.name);
+  return lowerClosure(cx, member as FunctionNode);
 }

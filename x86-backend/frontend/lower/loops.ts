@@ -1,12 +1,12 @@
 // Loops, `switch`, labels, and the jumps out of them.
 import ts from "typescript";
-import type { Block, Value } from "../../ir/ir.js";
+import type { Block } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
-import { type Items, iterate, lengthOf, readSlot } from "./arrays.js";
 import { lowerOperand, strictlyEqual } from "./comparisons.js";
 import { branchOn } from "./conditions.js";
 import type { Context, JumpTarget } from "./context.js";
 import { lowerExpression } from "./expressions.js";
+import { iterate, keyCursor } from "./iteration.js";
 import { bind, prepareAssignment } from "./patterns.js";
 import { lowerDeclarations, lowerStatement, lowerStatements } from "./statements.js";
 import { enterScope, hoistFunctions, renewBindings } from "./variables.js";
@@ -14,7 +14,7 @@ import { enterScope, hoistFunctions, renewBindings } from "./variables.js";
 /** What the loops differ in. `test` and `step` jump to one of the blocks that they get, by default the first. */
 interface Shape {
   readonly test?: (body: Block, end: Block) => void;
-  readonly enter?: () => void;
+  readonly enter?: (end: Block) => void;
   readonly step?: (again: Block, end: Block) => void;
 }
 
@@ -25,33 +25,41 @@ function within(cx: Context, target: JumpTarget, lower: () => void): void {
 }
 
 export function lowerLoop(cx: Context, node: ts.IterationStatement): void {
-  const { test, enter, step } = shapeOf(cx, node);
+  if (ts.isWhileStatement(node)) {
+    lowerRounds(cx, node, { test: (body, end) => branchOn(cx, node.expression, body, end) });
+  } else if (ts.isDoStatement(node)) {
+    lowerRounds(cx, node, { step: (again, end) => branchOn(cx, node.expression, again, end) });
+  } else if (ts.isForStatement(node)) {
+    lowerRounds(cx, node, forShape(cx, node));
+  } else {
+    lowerEach(cx, node as ts.ForInOrOfStatement);
+  }
+}
+
+function lowerRounds(cx: Context, node: ts.IterationStatement, { test, enter, step }: Shape): void {
   const [head, body, next, again, end] = Array.from({ length: 5 }, () => cx.newBlock());
-  cx.jump(head);
-  cx.enter(head);
-  if (test === undefined) cx.jump(body);
-  else test(body, end);
-  cx.start(body);
-  enter?.();
-  within(cx, { statement: node, breakTo: end, continueTo: next }, () => lowerStatement(cx, node.statement));
-  cx.jump(next);
-  cx.start(next);
-  if (step === undefined) cx.jump(again);
-  else step(again, end);
-  cx.start(again);
-  cx.poll("loop");
-  cx.jump(head);
+  cx.loop((closeRound) => {
+    cx.jump(head);
+    cx.enter(head);
+    if (test === undefined) cx.jump(body);
+    else test(body, end);
+    cx.start(body);
+    enter?.(end);
+    within(cx, { statement: node, breakTo: end, continueTo: next }, () => lowerStatement(cx, node.statement));
+    cx.jump(next);
+    cx.start(next);
+    if (step === undefined) cx.jump(again);
+    else step(again, end);
+    cx.start(again);
+    cx.poll("loop");
+    closeRound();
+    cx.jump(head);
+  });
   cx.seal(head);
   cx.start(end);
 }
 
 /** Also lowers what comes before the first round. */
-function shapeOf(cx: Context, node: ts.IterationStatement): Shape {
-  if (ts.isWhileStatement(node)) return { test: (body, end) => branchOn(cx, node.expression, body, end) };
-  if (ts.isDoStatement(node)) return { step: (again, end) => branchOn(cx, node.expression, again, end) };
-  return ts.isForStatement(node) ? forShape(cx, node) : eachShape(cx, node as ts.ForInOrOfStatement);
-}
-
 function forShape(cx: Context, node: ts.ForStatement): Shape {
   const { initializer, condition, incrementor } = node;
   enterScope(cx, node);
@@ -68,30 +76,20 @@ function forShape(cx: Context, node: ts.ForStatement): Shape {
   };
 }
 
-function keysOf(cx: Context, object: Value): Items {
-  const keys = cx.routine("keysOf", object);
-  return { length: () => lengthOf(cx, keys), at: (index) => readSlot(cx, keys, index) };
-}
-
-function eachShape(cx: Context, node: ts.ForInOrOfStatement): Shape {
+function lowerEach(cx: Context, node: ts.ForInOrOfStatement): void {
   if (ts.isForOfStatement(node) && node.awaitModifier !== undefined) refuse(node, "`for await`", "use spawn and join");
   const { initializer, expression } = node;
   // The loop's variables are in their dead zone while its subject is evaluated.
   if (cx.unit.scopes.declaredIn(node).some(({ usedEarly }) => usedEarly)) enterScope(cx, node);
   const subject = lowerExpression(cx, expression);
-  const items = ts.isForOfStatement(node) ? iterate(cx, subject, expression) : keysOf(cx, subject);
-  const index = cx.variable("int");
-  cx.write(index, cx.int(0));
-  return {
-    test: (body, end) => cx.branch(cx.compare("lt", cx.read(index), items.length()), body, end),
-    enter(): void {
-      const item = items.at(cx.read(index));
-      cx.write(index, cx.op("add", cx.read(index), cx.int(1)));
-      enterScope(cx, node);
-      if (ts.isVariableDeclarationList(initializer)) bind(cx, initializer.declarations[0], item);
-      else prepareAssignment(cx, initializer)(item);
-    },
+  const cursor = ts.isForOfStatement(node) ? iterate(cx, subject, expression) : keyCursor(cx, subject);
+  const enter = (end: Block): void => {
+    const item = cursor.next(end);
+    enterScope(cx, node);
+    if (ts.isVariableDeclarationList(initializer)) bind(cx, initializer.declarations[0], item);
+    else prepareAssignment(cx, initializer)(item);
   };
+  cursor.closing(() => lowerRounds(cx, node, { enter }));
 }
 
 export function lowerSwitch(cx: Context, node: ts.SwitchStatement): void {

@@ -1,15 +1,20 @@
 // Expressions that are names: of variables, or of entities, whose meaning is fixed at compile time.
 import ts from "typescript";
 import type { Value } from "../../ir/ir.js";
+import { containerObject, libraryObject } from "../class-objects.js";
 import { refuse } from "../diagnostics.js";
-import { type Entity, lookUp } from "../entities.js";
+import type { Callee, Entity } from "../entities.js";
 import { isInLibrary } from "../load.js";
+import { type Container, isContainer } from "../resolver.js";
 import { isAmbient, unwrap } from "../syntax.js";
 import { adviceFor } from "./advice.js";
 import { callDirectly } from "./calls.js";
 import { closureOf } from "./closures.js";
 import type { Context, Target } from "./context.js";
-import { checkInitialized, globalPlace, loadSlot, storeSlot, variableTarget } from "./variables.js";
+import { lowerExpression } from "./expressions.js";
+import { checkInitialized, globalPlace, loadSlot, readVariable, storeSlot, variableTarget } from "./variables.js";
+
+const OF_EVERY_CLASS: ReadonlySet<string> = new Set(["name", "prototype", "call", "apply", "bind"]);
 
 /** The temporal dead zone of the class in `Class` or `Class.member`. */
 export function checkNameInitialized(cx: Context, expression: ts.Expression): void {
@@ -25,16 +30,27 @@ export function refuseName(cx: Context, expression: ts.Expression): void {
   const { declarations, resolver, scopes } = cx.unit;
   if (declarations.entityOf(node) !== undefined || scopes.variableOf(node) !== undefined) return;
   const declaration = resolver.declarationOf(node);
-  if (declaration !== undefined && ts.isSourceFile(declaration)) {
-    refuse(node, "a module as a value", "name its exports one by one");
-  }
+  if (declaration !== undefined && containerNamed(cx, node) !== undefined) return;
   if (declaration !== undefined && isAmbient(declaration) && !isInLibrary(declaration)) {
     refuse(node, `\`${node.getText()}\`, which is only declared,`, "define it in the program");
   }
-  const container = ts.isPropertyAccessExpression(node) ? declarations.entityOf(node.expression) : undefined;
-  const isStaticMember = container?.is === "class" || container?.is === "namespace";
-  if (ts.isIdentifier(node) || isStaticMember) refuse(node, `\`${node.getText()}\``, adviceFor(node.getText()));
+  if (ts.isIdentifier(node) || (ts.isPropertyAccessExpression(node) && isMissingFromGlobal(cx, node))) {
+    refuse(node, `\`${node.getText()}\``, adviceFor(node.getText()));
+  }
   if (ts.isPropertyAccessExpression(node)) refuseName(cx, node.expression);
+}
+
+function containerNamed(cx: Context, node: ts.Expression): Container | undefined {
+  const declaration = cx.unit.resolver.declarationOf(node);
+  if (declaration === undefined || !isContainer(declaration)) return undefined;
+  return ts.isSourceFile(declaration) || !isAmbient(declaration) ? declaration : undefined;
+}
+
+/** `node` is not an entity. */
+function isMissingFromGlobal(cx: Context, { expression, name }: ts.PropertyAccessExpression): boolean {
+  const container = cx.unit.declarations.entityOf(expression);
+  if (container?.is === "class") return !cx.unit.classes.isOwn(container.info) && !OF_EVERY_CLASS.has(name.text);
+  return container?.is === "namespace" && cx.unit.scopes.variableOf(expression) === undefined;
 }
 
 /** Undefined if `node` is a property of some value. */
@@ -43,12 +59,28 @@ export function nameTarget(cx: Context, node: ts.Identifier | ts.PropertyAccessE
   const variable = cx.unit.scopes.variableOf(node);
   const isEnumObject = entity?.is === "namespace" && !cx.unit.isKernel;
   if (variable !== undefined && (entity === undefined || isEnumObject)) return variableTarget(cx, variable, node);
+  const container = containerNamed(cx, node);
+  if (container !== undefined) {
+    return { read: () => cx.object(containerObject(cx.unit, container)), write: () => refuseAssignment(node) };
+  }
   if (entity === undefined) {
     refuseName(cx, node);
     return undefined;
   }
   checkNameInitialized(cx, node);
   return { read: () => readEntity(cx, entity, node), write: (value) => writeEntity(cx, entity, node, value) };
+}
+
+/** The value of something that a namespace exports. */
+export function declaredValue(cx: Context, declaration: ts.Declaration): Value {
+  if (isContainer(declaration)) return cx.object(containerObject(cx.unit, declaration));
+  const entity = ts.isEnumDeclaration(declaration) ? undefined : cx.unit.declarations.entityDeclaredBy(declaration);
+  return entity ? readEntity(cx, entity, declaration) : readVariable(cx, cx.unit.scopes.declaredBy(declaration));
+}
+
+/** The `this` of a function that is named by `node`. */
+export function receiverFor(cx: Context, callee: Callee, node: ts.Node): Value {
+  return callee.receiver && ts.isPropertyAccessExpression(node) ? lowerExpression(cx, node.expression) : cx.undefined;
 }
 
 export function readEntity(cx: Context, entity: Entity, node: ts.Node): Value {
@@ -58,36 +90,29 @@ export function readEntity(cx: Context, entity: Entity, node: ts.Node): Value {
     case "function":
       return cx.object(closureOf(cx.unit, entity.callee));
     case "accessor":
-      return entity.getter ? callDirectly(cx, entity.getter, cx.undefined, []) : cx.undefined;
+      return entity.getter ? callDirectly(cx, entity.getter, receiverFor(cx, entity.getter, node), []) : cx.undefined;
     case "static field": {
       const slot = loadSlot(cx, entity.form, globalPlace(cx, entity.symbol));
       return entity.form === "int" ? slot : cx.orUndefined(slot);
     }
-    case "class": {
-      // `Number`, `String` and `Boolean` are mostly passed around to be called.
-      const convert = isGlobalName(cx, node) ? lookUp(entity.info.statics, "convert") : undefined;
-      if (convert !== undefined) return readEntity(cx, convert, node);
-      return refuse(node, "a class as a value", "pass a function that uses the class, such as `() => new Point()`");
-    }
+    case "class":
+      if (entity.info.classObject !== undefined) return cx.object(entity.info.classObject);
+      return refuse(node, `\`${node.getText()}\` as a value`, "pass a function that uses the class");
     case "namespace":
-      return refuse(node, `\`${node.getText()}\` as a value`, "name its members one by one");
+      return cx.object(libraryObject(cx.unit, node.getText(), entity.members));
   }
 }
 
-function isGlobalName(cx: Context, node: ts.Node): boolean {
-  const declaration = ts.isIdentifier(node) ? cx.unit.resolver.declarationOf(node) : undefined;
-  return declaration !== undefined && isInLibrary(declaration) && ts.isCallExpression(node.parent);
+function refuseAssignment(node: ts.Node): never {
+  refuse(node, `assigning to \`${node.getText()}\``, "keep what changes in a variable or field of your own");
 }
 
 function writeEntity(cx: Context, entity: Entity, node: ts.Node, value: Value): void {
-  const container = ts.isPropertyAccessExpression(node) ? cx.unit.declarations.entityOf(node.expression) : undefined;
   if (entity.is === "accessor" && entity.setter !== undefined) {
-    callDirectly(cx, entity.setter, cx.undefined, [value]);
-  } else if (entity.is !== "static field" || container?.is !== "class") {
-    refuse(node, `assigning to \`${node.getText()}\``, "keep what changes in a variable or field of your own");
-  } else if (!container.info.statics.some(([, own]) => own === entity)) {
-    refuse(node, "assigning to a static field through a subclass", "name the class that declares it");
-  } else {
+    callDirectly(cx, entity.setter, receiverFor(cx, entity.setter, node), [value]);
+  } else if (entity.is === "static field") {
     storeSlot(cx, entity.form, globalPlace(cx, entity.symbol), value);
+  } else {
+    refuseAssignment(node);
   }
 }

@@ -3,13 +3,14 @@
 import ts from "typescript";
 import { HEADER_BYTES, UNDEFINED } from "../../../ref-kernel/layout.js";
 import type { Value } from "../../ir/ir.js";
-import { refuse } from "../diagnostics.js";
 import { isVar } from "../scopes.js";
 import { plainName } from "../syntax.js";
-import { appendAll, iterate } from "./arrays.js";
+import { newArrayOf } from "./arrays.js";
 import type { Context } from "./context.js";
+import { Join } from "./emitter.js";
 import { lowerExpression, lowerTarget } from "./expressions.js";
-import { copyProperties, lowerKey } from "./literals.js";
+import { appendAll, iterate } from "./iteration.js";
+import { lowerKey } from "./literals.js";
 import { namedTarget } from "./properties.js";
 import { initialize } from "./variables.js";
 
@@ -98,24 +99,43 @@ function partOf(cx: Context, node: ts.Expression | ts.ObjectLiteralElementLike):
 }
 
 function takeItems(cx: Context, parts: readonly (Part | undefined)[], value: Value, source: ts.Node): void {
-  const items = iterate(cx, value, source);
-  parts.forEach((part, position) => {
-    if (part === undefined) return;
-    const assign = part.prepare();
-    if (part.isRest) {
-      const rest = cx.routine("newArray", cx.int(0));
-      appendAll(cx, rest, items, position);
-      assign(rest);
-    } else {
-      const index = cx.int(position);
-      const item = cx.choose(
-        cx.compare("lt", index, items.length()),
-        () => items.at(index),
-        () => cx.undefined,
-      );
-      assign(withDefault(cx, item, part.fallback));
+  const cursor = iterate(cx, value, source);
+  const hasEnded = cx.variable("bool");
+  cx.write(hasEnded, cx.bool(false));
+  const next = (): Value => {
+    const [join, end] = [new Join(cx), cx.newBlock()];
+    cx.exitIf(cx.read(hasEnded), () => cx.jump(end));
+    join.arrive(cursor.next(end));
+    cx.start(end);
+    cx.write(hasEnded, cx.bool(true));
+    join.arrive();
+    return join.finish();
+  };
+  const rest = (): Value => {
+    const array = cx.routine("newArray", cx.int(0));
+    cx.when(cx.not(cx.read(hasEnded)), () => appendAll(cx, array, cursor));
+    return array;
+  };
+  cursor.closing(() => {
+    for (const part of parts) {
+      const assign = part?.prepare();
+      const item = part?.isRest ? rest() : next();
+      assign?.(withDefault(cx, item, part?.fallback));
     }
   });
+}
+
+/** `[a, b] = [b, a]` as a statement makes no array. False if `node` is not of that form. */
+export function assignInParallel(cx: Context, { left, right, parent }: ts.BinaryExpression): boolean {
+  if (!ts.isArrayLiteralExpression(left) || !ts.isArrayLiteralExpression(right)) return false;
+  const isPlain = (element: ts.Node): boolean => !ts.isSpreadElement(element) && !ts.isOmittedExpression(element);
+  if (!ts.isExpressionStatement(parent) || ![...left.elements, ...right.elements].every(isPlain)) return false;
+  const values = right.elements.map((element) => lowerExpression(cx, element));
+  left.elements.forEach((element, index) => {
+    const part = partOf(cx, element);
+    part?.prepare()(withDefault(cx, values.at(index) ?? cx.undefined, part.fallback));
+  });
+  return true;
 }
 
 function takeProperties(cx: Context, parts: readonly (Part | undefined)[], value: Value, source: ts.Node): void {
@@ -126,18 +146,12 @@ function takeProperties(cx: Context, parts: readonly (Part | undefined)[], value
     if (part.isRest || part.key === undefined) {
       const assign = part.prepare();
       const rest = cx.allocate(cx.unit.objects.shape([]), HEADER_BYTES);
-      copyProperties(cx, rest, object, (key) => {
-        return taken.reduce(
-          (isNew, other) => cx.both(isNew, () => cx.not(cx.test("strictEquals", key, other))),
-          cx.bool(true),
-        );
-      });
+      cx.routine("copyProperties", rest, object, newArrayOf(cx, taken));
       assign(rest);
       continue;
     }
-    if (ts.isPrivateIdentifier(part.key)) refuse(part.key, "a #private name in a pattern", "read the member directly");
     const name = plainName(part.key);
-    const key = name === undefined ? cx.routine("toText", lowerKey(cx, part.key)) : cx.constant(name);
+    const key = lowerKey(cx, part.key);
     taken.push(key);
     const assign = part.prepare();
     const property =

@@ -1,30 +1,24 @@
 // `object.name`, read and written.
 import ts from "typescript";
-import { MemberKind } from "../../../ref-kernel/layout.js";
 import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
-import { type ClassInfo, findMember, hasMember, isField, type Member } from "../entities.js";
+import { hasMember, memberOf } from "../entities.js";
 import { isInLibrary } from "../load.js";
-import { staticClassOf } from "../scopes.js";
-import { plainName } from "../syntax.js";
+import { isSuper } from "../syntax.js";
 import { adviceFor } from "./advice.js";
 import type { Context, Target } from "./context.js";
 import { callDispatcher, descriptorForPlan, dispatch, planAccess, soleMember } from "./dispatch.js";
 import { lowerExpression, shortCircuit } from "./expressions.js";
 import { readByName, readMember, writeByName, writeMember } from "./fields.js";
+import { isLexical, lexicalTarget } from "./lexical-members.js";
 import { lowerThis } from "./variables.js";
 
-/** The interfaces that give members to every object or function. */
-const UNIVERSAL: ReadonlySet<string> = new Set(["Object", "Function", "CallableFunction", "NewableFunction"]);
-
-export function isSuper(node: ts.Node): boolean {
-  return node.kind === ts.SyntaxKind.SuperKeyword;
-}
+const FUNCTION_INTERFACES: ReadonlySet<string> = new Set(["Function", "CallableFunction", "NewableFunction"]);
+const OF_FUNCTIONS: ReadonlySet<string> = new Set(["name", "length", "prototype", "call", "apply", "bind"]);
 
 export function lowerReceiver(cx: Context, node: ts.AccessExpression): Value {
   if (!isSuper(node.expression)) return cx.box(shortCircuit(cx, node, lowerExpression(cx, node.expression)));
-  if (staticClassOf(node) !== undefined) refuse(node, "`super` in a static member", "name the parent class");
-  return lowerThis(cx, node);
+  return lowerThis(cx, node.expression);
 }
 
 /** The declarations of `name` in one alternative of a type. */
@@ -40,50 +34,22 @@ export function checkLibraryMember(cx: Context, site: ts.Node, type: ts.Type, na
     if (declarations.length === 0 || !declarations.every(isInLibrary)) continue;
     const { parent } = declarations[0];
     const owner = ts.isInterfaceDeclaration(parent) ? parent.name.text : "";
-    const info = cx.unit.classes.namedBy(part) ?? cx.unit.library.globalClass(owner);
-    const root = owner === "Object" ? cx.unit.library.globalClass(owner) : undefined;
-    if (root !== undefined && hasMember(root, name)) continue;
-    if (info === undefined ? UNIVERSAL.has(owner) : !hasMember(info, name)) {
-      refuse(site, `\`${name}\` of ${owner}`, adviceFor(name));
-    }
+    if (!isProvided(cx, part, owner, name)) refuse(site, `\`${name}\` of ${owner}`, adviceFor(name));
   }
 }
 
-function checkAssignable(cx: Context, site: ts.Node, type: ts.Type, name: string): void {
-  for (const part of cx.unit.types.present(type)) {
-    const info = cx.unit.classes.namedBy(part);
-    if (info !== undefined && findMember(info, name, "write")?.kind === MemberKind.Method) {
-      refuse(site, "assigning to a method", "declare it as a field that holds an arrow function");
-    }
+/** `owner` is the interface that declares `name`. */
+function isProvided(cx: Context, part: ts.Type, owner: string, name: string): boolean {
+  const { classes, library } = cx.unit;
+  const root = library.globalClass("Object");
+  if (owner === "Object") return name === "constructor" || (root !== undefined && hasMember(root, name));
+  if (FUNCTION_INTERFACES.has(owner)) return OF_FUNCTIONS.has(name);
+  const global = library.global(owner.replace(/Constructor$/, "").replace(/^Console$/, "console"));
+  if (global !== undefined && (global.is === "namespace" || owner.endsWith("Constructor"))) {
+    return name === "prototype" || memberOf(global, name) !== undefined;
   }
-}
-
-/** The member that `super.name` or `object.#name` means: the source fixes it, and not the object's class. */
-export function lexicalMember(
-  cx: Context,
-  node: ts.AccessExpression,
-  object: Value,
-  name: string,
-  access: "read" | "write",
-): Member {
-  const declares = (member: ts.ClassElement): boolean => member.name !== undefined && plainName(member.name) === name;
-  const declaration = ts.findAncestor(node, (outer): outer is ts.ClassDeclaration => {
-    return ts.isClassDeclaration(outer) && (isSuper(node.expression) || outer.members.some(declares));
-  });
-  const enclosing = ts.findAncestor(node, (outer) => ts.isClassElement(outer));
-  const isInstanceCode = enclosing !== undefined && enclosing.parent === declaration;
-  const own: ClassInfo | undefined = declaration && cx.unit.classes.infoOf(declaration);
-  const info = isSuper(node.expression) ? (isInstanceCode ? own?.parent : undefined) : own;
-  const member = info && findMember(info, name, access);
-  if (own === undefined || member === undefined || (isSuper(node.expression) && isField(member))) {
-    refuse(node, `\`${node.getText()}\` here`, "use a method or accessor that the class or its parent declares");
-  }
-  if (!cx.unit.isKernel) cx.require(cx.isInstance(object, own.descriptor), `${name} needs an instance of ${own.name}`);
-  return member;
-}
-
-export function isLexical(node: ts.AccessExpression): boolean {
-  return isSuper(node.expression) || (ts.isPropertyAccessExpression(node) && ts.isPrivateIdentifier(node.name));
+  const info = classes.namedBy(part) ?? library.globalClass(owner);
+  return info === undefined || hasMember(info, name) || memberOf(global, name) !== undefined;
 }
 
 export function siteOf(node: ts.AccessExpression): ts.Node {
@@ -95,15 +61,8 @@ export function propertyTarget(cx: Context, node: ts.AccessExpression, name: str
 }
 
 export function memberTarget(cx: Context, node: ts.AccessExpression, object: Value, name: string): Target {
-  if (!isLexical(node)) return namedTarget(cx, siteOf(node), object, cx.typeAt(node.expression), name);
-  return {
-    read: () => readMember(cx, object, lexicalMember(cx, node, object, name, "read")),
-    write(value): void {
-      const member = lexicalMember(cx, node, object, name, "write");
-      if (member.kind === MemberKind.Method) refuse(node, "assigning to a method", "declare it as a field");
-      writeMember(cx, object, member, value);
-    },
-  };
+  if (isLexical(node)) return lexicalTarget(cx, node, object);
+  return namedTarget(cx, siteOf(node), object, cx.typeAt(node.expression), name);
 }
 
 /** The property `name` of `object`, which is declared to be a `type`. The type at `site` is the property's. */
@@ -136,7 +95,6 @@ export function namedTarget(cx: Context, site: ts.Node, object: Value, type: ts.
       );
     },
     write(value): void {
-      checkAssignable(cx, site, type, name);
       const plan = planAccess(unit, type, name, "write");
       const sole = soleMember(plan);
       if (sole !== undefined) {

@@ -1,12 +1,13 @@
 // Statements, but for loops and `switch`.
 import ts from "typescript";
-import { HEADER_BYTES } from "../../../ref-kernel/layout.js";
 import { refuse } from "../diagnostics.js";
-import { isGlobal, isVar, ownerOf } from "../scopes.js";
+import { isGlobal, isVar } from "../scopes.js";
 import { isErased } from "../syntax.js";
+import { lowerClass } from "./class-definitions.js";
 import { branchOn } from "./conditions.js";
-import { lowerClassDeclaration, staysZero } from "./constructors.js";
+import { checkSuperCalled, staysZero } from "./constructors.js";
 import type { Context } from "./context.js";
+import { lowerEnum, lowerNamespace } from "./enums.js";
 import { lowerTry } from "./exceptions.js";
 import { lowerExpression } from "./expressions.js";
 import { lowerJump, lowerLabeled, lowerLoop, lowerSwitch } from "./loops.js";
@@ -22,13 +23,9 @@ const INERT: ReadonlySet<ts.SyntaxKind> = new Set([
   SyntaxKind.DebuggerStatement,
   SyntaxKind.FunctionDeclaration,
   SyntaxKind.ImportDeclaration,
+  SyntaxKind.ImportEqualsDeclaration,
   SyntaxKind.ExportDeclaration,
 ]);
-
-const REFUSED: Partial<Record<ts.SyntaxKind, readonly [what: string, instead: string]>> = {
-  [SyntaxKind.ModuleDeclaration]: ["a namespace", "put its contents in a module of their own"],
-  [SyntaxKind.ImportEqualsDeclaration]: ["`import ... =`", "use `import ... from`"],
-};
 
 export function lowerBlock(cx: Context, block: ts.Block): void {
   enterScope(cx, block);
@@ -55,10 +52,11 @@ export function lowerStatement(cx: Context, node: ts.Statement): void {
   else if (ts.isSwitchStatement(node)) lowerSwitch(cx, node);
   else if (ts.isLabeledStatement(node)) lowerLabeled(cx, node);
   else if (ts.isBreakOrContinueStatement(node)) lowerJump(cx, node);
-  else if (ts.isClassDeclaration(node)) lowerClassDeclaration(cx, node);
+  else if (ts.isClassDeclaration(node)) lowerClass(cx, node);
   else if (ts.isEnumDeclaration(node)) lowerEnum(cx, node);
+  else if (ts.isModuleDeclaration(node)) lowerNamespace(cx, node);
   else if (ts.isExportAssignment(node)) lowerDefaultExport(cx, node);
-  else refuse(node, ...(REFUSED[node.kind] ?? ["this kind of statement", "say it with functions, loops and `if`"]));
+  else refuse(node, "this kind of statement", "say it with functions, loops and `if`");
 }
 
 export function lowerDeclarations(cx: Context, list: ts.VariableDeclarationList): void {
@@ -89,23 +87,8 @@ function lowerIf(cx: Context, node: ts.IfStatement): void {
 }
 
 function lowerReturn(cx: Context, node: ts.ReturnStatement): void {
-  if (node.expression !== undefined && ts.isClassLike(ownerOf(node))) {
-    refuse(node, "returning a value from a constructor", "use a static method that makes the object");
-  }
+  checkSuperCalled(cx);
   cx.returnValue(node.expression && lowerExpression(cx, node.expression));
-}
-
-/** A member is a constant wherever it is named. The object serves `Color[code]` and `Object.keys(Color)`. */
-function lowerEnum(cx: Context, node: ts.EnumDeclaration): void {
-  const entity = cx.unit.declarations.entityDeclaredBy(node);
-  if (entity?.is !== "namespace" || cx.unit.isKernel) return;
-  const object = cx.allocate(cx.unit.objects.shape([]), HEADER_BYTES);
-  for (const [name, member] of entity.members) {
-    const value = member.is === "constant" ? member.value : undefined;
-    cx.routine("setElement", object, cx.constant(name), cx.constant(value));
-    if (typeof value === "number") cx.routine("setElement", object, cx.constant(value), cx.constant(name));
-  }
-  initialize(cx, cx.unit.scopes.declaredBy(node), object);
 }
 
 function lowerDefaultExport(cx: Context, node: ts.ExportAssignment): void {

@@ -6,8 +6,17 @@ import type { Place } from "../../ir/builder.js";
 import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
 import type { Form } from "../entities.js";
-import { isGlobal, isVar, needsCell, thisOwnerOf, type Variable } from "../scopes.js";
+import {
+  isGlobal,
+  isInStaticInitializer,
+  isVar,
+  needsCell,
+  staticClassOf,
+  thisOwnerOf,
+  type Variable,
+} from "../scopes.js";
 import { isFunctionNode } from "../syntax.js";
+import { classValue } from "./class-definitions.js";
 import { lowerClosure } from "./closures.js";
 import type { Binding, Context, Target } from "./context.js";
 import type { Emitter } from "./emitter.js";
@@ -40,19 +49,23 @@ function bindingOf(cx: Context, variable: Variable): Binding {
 
 /** Makes new bindings for what `scope` declares. */
 export function enterScope(cx: Context, scope: ts.Node): void {
-  for (const variable of cx.unit.scopes.declaredIn(scope)) {
-    if (needsCell(variable)) {
-      const local = cx.variable("value");
-      cx.write(local, newCell(cx));
-      cx.bindings.set(variable, { in: "cell", local });
-    } else if (!isGlobal(variable) && (variable.writers.length > 0 || variable.usedEarly)) {
-      const local = cx.variable(cx.unit.representations.of(variable));
-      if (variable.usedEarly) cx.write(local, cx.empty);
-      cx.bindings.set(variable, { in: "local", local });
-    }
-    if (isVar(variable.declaration) && cx.unit.representations.of(variable) === "value") {
-      initialize(cx, variable, cx.undefined);
-    }
+  for (const variable of cx.unit.scopes.declaredIn(scope)) declare(cx, variable);
+}
+
+export function declare(cx: Context, variable: Variable): void {
+  if (needsCell(variable)) {
+    const local = cx.variable("value");
+    cx.write(local, newCell(cx));
+    cx.bindings.set(variable, { in: "cell", local });
+  } else if (!isGlobal(variable) && (variable.writers.length > 0 || variable.usedEarly)) {
+    const local = cx.variable(cx.unit.representations.of(variable));
+    if (variable.usedEarly) cx.write(local, cx.empty);
+    cx.bindings.set(variable, { in: "local", local });
+  }
+  // An enum at the top level is a `var`.
+  const isEnum = ts.isEnumDeclaration(variable.declaration) && isGlobal(variable) && !cx.unit.isKernel;
+  if (isEnum || (isVar(variable.declaration) && cx.unit.representations.of(variable) === "value")) {
+    initialize(cx, variable, cx.undefined);
   }
 }
 
@@ -85,10 +98,10 @@ export function capture(cx: Context, variable: Variable): Value {
 }
 
 export function bindCaptured(cx: Context, variable: Variable, captured: Value): void {
-  if (needsCell(variable)) {
+  if (variable.writers.length > 0 || variable.usedEarly) {
     const local = cx.variable("value");
     cx.write(local, captured);
-    cx.bindings.set(variable, { in: "cell", local });
+    cx.bindings.set(variable, { in: needsCell(variable) ? "cell" : "local", local });
   } else {
     cx.bindings.set(variable, { in: "value", value: captured });
   }
@@ -110,7 +123,7 @@ function globalForm(cx: Context, variable: Variable): Form {
   return cx.unit.representations.of(variable) === "int" ? "int" : "value";
 }
 
-function load(cx: Context, variable: Variable): Value {
+export function readVariable(cx: Context, variable: Variable): Value {
   if (isGlobal(variable)) {
     return loadSlot(cx, globalForm(cx, variable), globalPlace(cx, cx.unit.declarations.slotOf(variable)));
   }
@@ -137,14 +150,14 @@ function mustCheck(cx: Context, variable: Variable, reference: ts.Node): boolean
 /** Throws a ReferenceError in the temporal dead zone. */
 export function checkInitialized(cx: Context, variable: Variable, reference: ts.Node): void {
   if (!mustCheck(cx, variable, reference)) return;
-  cx.guard(cx.not(cx.is(load(cx, variable), EMPTY)), cx.failure("throwUninitialized", variable.name));
+  cx.guard(cx.not(cx.is(readVariable(cx, variable), EMPTY)), cx.failure("throwUninitialized", variable.name));
 }
 
 export function variableTarget(cx: Context, variable: Variable, reference: ts.Node): Target {
   return {
     read(): Value {
       checkInitialized(cx, variable, reference);
-      return load(cx, variable);
+      return readVariable(cx, variable);
     },
     write(value): void {
       checkInitialized(cx, variable, reference);
@@ -154,10 +167,12 @@ export function variableTarget(cx: Context, variable: Variable, reference: ts.No
 }
 
 export function lowerThis(cx: Context, node: ts.Node): Value {
+  const home = isInStaticInitializer(node) ? staticClassOf(node) : undefined;
+  if (home !== undefined) return classValue(cx, home);
   const owner = thisOwnerOf(node);
   if (ts.isSourceFile(owner)) return cx.undefined;
   if (cx.unit.isKernel && !ts.isClassLike(owner) && !ts.isClassLike(owner.parent)) {
     refuse(node, "in the kernel, `this` outside a class", "make this function a method of a class");
   }
-  return load(cx, cx.unit.scopes.receiverOf(owner));
+  return variableTarget(cx, cx.unit.scopes.receiverOf(owner), node).read();
 }
