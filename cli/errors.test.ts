@@ -63,6 +63,11 @@ test.each([
   expect(Object.fromEntries(after)).toEqual(FILES);
 });
 
+test("arguments that are too long", async () => {
+  const result = await plurix(["run", "ok.ts", "--", "x".repeat(16_384)], { cwd: scratchFolder(FILES) });
+  expectMessage(result, 2, /arguments have 16385 characters, and the limit is 16384/);
+});
+
 test.each(["run ok.ts", "verify ok.ts -o new.elf"])("plurix %s without QEMU", async (line) => {
   const cwd = scratchFolder(FILES);
   const result = await plurix(line.split(" "), { cwd, env: { PATH: cwd } });

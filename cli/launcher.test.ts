@@ -11,34 +11,37 @@ import {
 const REPORTS = ["--trace", "run.jsonl", "--stats", "stats.json"];
 
 /** Returns once the program has printed, so both nodes are up. */
-async function startCluster(programFile = fixture("endless.ts")) {
+async function startCluster(programFile = fixture("endless.ts"), machine = "qemu") {
   const [cwd, temporary] = [scratchFolder(), scratchFolder()];
-  const args = ["run", programFile, "--nodes", "2", ...REPORTS, ...PATIENT];
+  const args = ["run", programFile, "--machine", machine, "--nodes", "2", ...REPORTS, ...PATIENT];
   const { child, finished } = startPlurix(args, { cwd, env: { TMPDIR: temporary } });
   onTestFinished(() => void child.kill("SIGKILL"));
   await Promise.race([once(child.stdout, "data"), finished]);
   const children = liveProcesses().filter(({ parent }) => parent === child.pid);
-  const qemus = children.filter(({ name }) => name.includes("qemu"));
-  expect(qemus).toHaveLength(2);
+  const nodes = children.filter(({ name }) => name.includes(machine === "qemu" ? "qemu" : "image.elf"));
+  expect(nodes).toHaveLength(2);
 
   function expectNothingLeft() {
     expect(liveProcesses().filter(({ pid }) => children.some((each) => each.pid === pid))).toEqual([]);
     expect(readdirSync(temporary)).toEqual([]);
   }
-  return { child, finished, cwd, qemus, expectNothingLeft };
+  return { child, finished, cwd, nodes, expectNothingLeft };
 }
 
 const nodesInStats = (cwd: string) => JSON.parse(readFileSync(join(cwd, "stats.json"), "utf8")).nodes;
 
-test("no QEMU outlives a launcher that gets SIGKILL", async () => {
-  const { child, finished, expectNothingLeft } = await startCluster();
+test.each(["qemu", "process"])("no %s node outlives a launcher that gets SIGKILL", async (machine) => {
+  const { child, finished, expectNothingLeft } = await startCluster(fixture("endless.ts"), machine);
   child.kill("SIGKILL");
   await finished;
   await vi.waitFor(expectNothingLeft, { timeout: 300_000 });
 });
 
-test.each(["SIGINT", "SIGTERM"] as const)("%s stops the nodes, and the reports are still written", async (signal) => {
-  const { child, finished, cwd, expectNothingLeft } = await startCluster();
+test.each([
+  ["SIGINT", "qemu"],
+  ["SIGTERM", "process"],
+] as const)("%s stops the %s nodes, and the reports are still written", async (signal, machine) => {
+  const { child, finished, cwd, expectNothingLeft } = await startCluster(fixture("endless.ts"), machine);
   child.kill(signal);
   expect(await finished).toMatchObject({ signal, stdout: "started\n" });
   expectNothingLeft();
@@ -46,10 +49,13 @@ test.each(["SIGINT", "SIGTERM"] as const)("%s stops the nodes, and the reports a
   expectSuccess(await plurix(["validate", "run.jsonl"], { cwd }));
 });
 
-test("a node that dies ends the run with status 3", async () => {
-  const { finished, cwd, qemus, expectNothingLeft } = await startCluster();
-  process.kill(qemus[1].pid, "SIGKILL");
-  expectMessage({ ...(await finished), stdout: "" }, 3, /node \d was lost: QEMU was killed by SIGKILL/);
+test.each([
+  ["qemu", /node \d was lost: QEMU was killed by SIGKILL/],
+  ["process", /node \d was lost: its process was killed by SIGKILL/],
+])("a %s node that dies ends the run with status 3", async (machine, message) => {
+  const { finished, cwd, nodes, expectNothingLeft } = await startCluster(fixture("endless.ts"), machine);
+  process.kill(nodes[1].pid, "SIGKILL");
+  expectMessage({ ...(await finished), stdout: "" }, 3, message);
   expectNothingLeft();
   expect(nodesInStats(cwd)).toHaveLength(1);
 });

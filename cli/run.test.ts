@@ -22,6 +22,7 @@ describe.each(["bank", "counter"])("%s", (name) => {
     { where: "3 nodes", nodeCount: 3, flags: [] },
     { where: "5 nodes", nodeCount: 5, flags: ["--nodes", "5"] },
     { where: "3 nodes and a faulty network", nodeCount: 3, flags: FAULTS },
+    { where: "3 processes and a faulty network", nodeCount: 3, flags: ["--machine", "process", ...FAULTS] },
   ])("prints its output on $where, and the spec allows its trace", async ({ nodeCount, flags }) => {
     const { stdout, nodes } = await runAndValidate(example(`${name}.ts`), flags);
     expect(stdout).toBe(readFileSync(example(`${name}.out`), "utf8"));
@@ -47,4 +48,12 @@ test("a program's standard error and its failure reach the caller", async () => 
   const cwd = scratchFolder({ "fails.ts": 'console.log("before");\nnew Int32Array(-1);\nconsole.log("after");\n' });
   const result = await plurix(["run", "fails.ts", "--nodes", "1", ...PATIENT], { cwd });
   expect(result).toMatchObject({ status: 1, stdout: "before\n", stderr: expect.stringContaining("RangeError") });
+});
+
+test("a built image takes its arguments at boot, and runs as processes with no QEMU", async () => {
+  const cwd = scratchFolder({ "echo.ts": 'console.log(process.argv.slice(2).join("|"));\nprocess.exit(42);\n' });
+  expectSuccess(await plurix(["build", "echo.ts", "-o", "echo.elf"], { cwd }));
+  const flags = ["--machine", "process", "--memory", "64", ...PATIENT];
+  const result = await plurix(["boot", "echo.elf", ...flags, "--", "--nodes", "é 😀", ""], { cwd, env: { PATH: cwd } });
+  expect(result).toMatchObject({ status: 42, stdout: "--nodes|é 😀|\n" });
 });

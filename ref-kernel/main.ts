@@ -1,11 +1,13 @@
 // Where the entry code, the interrupt stubs and Linux's signals enter the kernel.
+import { ALLOCATION_LIMIT, ALLOCATION_TOP } from "./address-map.js";
 import type { Board, Terminal } from "./board/board.js";
 import { BoardNode } from "./board/board-node.js";
 import type { BootOptions } from "./board/boot-options.js";
-import type { Frames } from "./board/frames.js";
+import { pagesFor } from "./board/frames.js";
 import { PanicReporter } from "./board/panic.js";
 import type { int } from "./int.js";
-import { framePointer } from "./intrinsics.js";
+import { framePointer, store64 } from "./intrinsics.js";
+import { PAGE_BYTES } from "./limits.js";
 import { handleSignal, LinuxBoard, LinuxTerminal, processOptions, reportSignal } from "./linux/linux-board.js";
 import { SignalMask } from "./linux/signals.js";
 import { ProcessorFlag } from "./pc/interrupts.js";
@@ -17,10 +19,20 @@ import { exit, print, refill, safepoint } from "./tasks/calls.js";
 import { installInterruptFlag } from "./tasks/interrupts.js";
 import type { InterruptFlag } from "./tasks/interrupts.js";
 
+/** Resident objects get their memory at least this many pages at a time. */
+const ARENA_PAGES: int = 16;
+
+function growArena(board: Board, bytes: int): void {
+  const count: int = Math.max(pagesFor(bytes), ARENA_PAGES);
+  const start: int = board.allocateResident(count);
+  store64(ALLOCATION_TOP, start);
+  store64(ALLOCATION_LIMIT, start + count * PAGE_BYTES);
+}
+
 class Kernel implements Services {
   readonly reporter: PanicReporter;
   /** Each is set once it is whole. With a node, booting is over and only tasks allocate. */
-  private frames: Frames | undefined = undefined;
+  private board: Board | undefined = undefined;
   node: BoardNode | undefined = undefined;
 
   constructor(private readonly terminal: Terminal) {
@@ -28,7 +40,7 @@ class Kernel implements Services {
   }
 
   boot(board: Board, options: BootOptions): never {
-    this.frames = board.frames;
+    this.board = board;
     const node = new BoardNode(board, this.terminal, options);
     this.node = node;
     return node.run();
@@ -36,7 +48,7 @@ class Kernel implements Services {
 
   refill(bytes: int): void {
     if (this.node !== undefined) refill(bytes);
-    else if (this.frames !== undefined) this.frames.growArena(bytes);
+    else if (this.board !== undefined) growArena(this.board, bytes);
     else this.panic("the entry code's arena is too small");
   }
 
@@ -107,5 +119,6 @@ export function startProcess(): never {
 }
 
 export function signal(info: int, context: int): void {
-  if (kernel.node === undefined || !handleSignal(info, context, kernel.node)) reportSignal(info, context, kernel.reporter);
+  if (kernel.node !== undefined && handleSignal(info, context, kernel.node)) return;
+  reportSignal(info, context, kernel.reporter);
 }

@@ -20,6 +20,8 @@ export interface Terminal {
 
 export interface Board {
   readonly frames: Frames;
+  /** At boot: the address of that many adjacent zeroed pages, for good. They count as frames. */
+  allocateResident(pageCount: int): int;
 
   /** Since kernel entry. Never goes back, and task code may call it. */
   nowUs(): int;

@@ -1,14 +1,11 @@
 // Physical memory. A frame's number is its physical address divided by the page size. Frames above
 // `untouched` have never been handed out; released ones form a list through their first word.
-import { ALLOCATION_LIMIT, ALLOCATION_TOP, PHYSICAL_BASE } from "../address-map.js";
+import { PHYSICAL_BASE } from "../address-map.js";
 import type { int } from "../int.js";
 import { divide, load64, panic, store64 } from "../intrinsics.js";
 import { PAGE_BYTES } from "../limits.js";
 import { NO_FRAME } from "../machine.js";
 import { bytesAt, wordsAt } from "../runtime/memory.js";
-
-/** Resident objects come from physical memory, at least this many pages at a time. */
-const ARENA_PAGES: int = 16;
 
 export function frameAddress(frame: int): int {
   return PHYSICAL_BASE + frame * PAGE_BYTES;
@@ -26,8 +23,7 @@ export class Frames {
   private released: int = NO_FRAME;
   freeCount: int;
 
-  /** `blank` says that memory is zero until it is written. */
-  constructor(startAddress: int, endAddress: int, private readonly blank: boolean) {
+  constructor(startAddress: int, endAddress: int) {
     this.bytes = bytesAt(PHYSICAL_BASE, endAddress);
     this.words = wordsAt(PHYSICAL_BASE, divide(endAddress, 4));
     this.untouched = pagesFor(startAddress);
@@ -49,16 +45,7 @@ export class Frames {
 
   /** The first of `count` adjacent zeroed frames. For boot time, before memory is fragmented. */
   allocateRun(count: int): int {
-    const first: int = this.takeUntouched(count);
-    return this.blank ? first : zero(first, count);
-  }
-
-  /** Makes room for resident objects, which are all made at boot. */
-  growArena(bytes: int): void {
-    const count: int = Math.max(pagesFor(bytes), ARENA_PAGES);
-    const first: int = this.allocateRun(count);
-    store64(ALLOCATION_TOP, frameAddress(first));
-    store64(ALLOCATION_LIMIT, frameAddress(first + count));
+    return zero(this.takeUntouched(count), count);
   }
 
   release(frame: int): void {

@@ -16,18 +16,38 @@ const MAP_ANONYMOUS: int = 0x20;
 /** Spares the second fault that would fill in the page table. */
 const MAP_POPULATE: int = 0x8000;
 const MS_ASYNC: int = 1;
+const MADV_HUGEPAGE: int = 14;
+const F_DUPFD: int = 0;
+/** The lower ones are written to, and one that the parent left closed must not come to mean the frames. */
+const FIRST_OWN_DESCRIPTOR: int = 5;
+
+/** Resident objects lie beyond the frames, where huge pages can spare a new process a thousand faults. */
+const RESIDENT_BASE: int = PHYSICAL_BASE + 0x1_0000_0000;
+const RESIDENT_BYTES: int = 0x400_0000;
 
 export class AddressSpace {
   private readonly memory: int;
+  private residentBytes: int = 0;
   private heapIsMapped: boolean = false;
 
   constructor(memoryBytes: int) {
     const emptyName: int = reserve(1);
-    this.memory = call(Call.MemfdCreate, emptyName, 0, 0, 0);
+    const created: int = call(Call.MemfdCreate, emptyName, 0, 0, 0);
+    this.memory = call(Call.Fcntl, created, F_DUPFD, FIRST_OWN_DESCRIPTOR, 0);
+    call(Call.Close, created, 0, 0, 0);
     if (this.memory < 0 || call(Call.Ftruncate, this.memory, memoryBytes, 0, 0) < 0) {
       panic("Linux refused a file in memory for the node's frames");
     }
     this.map(PHYSICAL_BASE, memoryBytes, PROT_READ | PROT_WRITE, MAP_SHARED, 0);
+    this.map(RESIDENT_BASE, RESIDENT_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, 0);
+    call(Call.Madvise, RESIDENT_BASE, RESIDENT_BYTES, MADV_HUGEPAGE, 0);
+  }
+
+  takeResident(pageCount: int): int {
+    const address: int = RESIDENT_BASE + this.residentBytes;
+    this.residentBytes += pageCount * PAGE_BYTES;
+    if (this.residentBytes > RESIDENT_BYTES) panic("the kernel's tables have outgrown their region");
+    return address;
   }
 
   mapHeapPage(address: int, frame: int, writable: boolean): void {

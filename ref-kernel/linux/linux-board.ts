@@ -17,7 +17,7 @@ import { AddressSpace } from "./address-space.js";
 import { FilePort, STANDARD_INPUT } from "./file-port.js";
 import {
   ALARM_SIGNAL, CONTEXT_ERROR_CODE, CONTEXT_RBP, CONTEXT_RIP, CONTEXT_VECTOR, INFO_ADDRESS, INFO_SIGNAL, INPUT_SIGNAL,
-  installHandlers, interruptsWereOn, NETWORK_SIGNAL, raise, signalOnInput, SIGSEGV,
+  installHandlers, interruptsWereOn, NETWORK_SIGNAL, raise, SIGNAL_STACK_PAGES, signalOnInput, SIGSEGV,
 } from "./signals.js";
 import type { SignalMask } from "./signals.js";
 import { call, Call, exit, reserve, WORD_BYTES } from "./system-calls.js";
@@ -67,8 +67,13 @@ export class LinuxBoard implements Board {
   constructor(private readonly mask: SignalMask, memoryMib: int) {
     this.entryUs = this.readClock(CLOCK_MONOTONIC);
     this.space = new AddressSpace(memoryMib * MIB);
-    this.frames = new Frames(0, memoryMib * MIB, true);
-    installHandlers(this.frames);
+    this.frames = new Frames(0, memoryMib * MIB);
+    installHandlers(this.allocateResident(SIGNAL_STACK_PAGES));
+  }
+
+  allocateResident(pageCount: int): int {
+    this.frames.charge(pageCount);
+    return this.space.takeResident(pageCount);
   }
 
   nowUs(): int {

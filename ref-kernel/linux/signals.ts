@@ -1,8 +1,6 @@
 // Signals as interrupts and exceptions. The signal mask is the interrupt flag, and every handler starts with
 // the interrupts masked, on a stack of its own. A handler need not return: Linux tells whether that stack is
 // in use from the stack pointer alone, and no exception is ever masked.
-import { frameAddress } from "../board/frames.js";
-import type { Frames } from "../board/frames.js";
 import type { int } from "../int.js";
 import { load32, panic, store64, symbolAddress } from "../intrinsics.js";
 import { PAGE_BYTES } from "../limits.js";
@@ -45,7 +43,7 @@ const STACK_BASE: int = 0;
 const STACK_SIZE: int = 16;
 const STACK_BYTES: int = 24;
 /** Handlers nest at most three deep, and Linux saves up to 12 KiB of registers for each. */
-const STACK_PAGES: int = 32;
+export const SIGNAL_STACK_PAGES: int = 32;
 
 const F_SETFL: int = 4;
 const F_SETOWN: int = 8;
@@ -80,10 +78,10 @@ export function interruptsWereOn(context: int): boolean {
   return (load32(context + CONTEXT_MASK) & INTERRUPTS) === 0;
 }
 
-export function installHandlers(frames: Frames): void {
+export function installHandlers(stackBottom: int): void {
   const stack: int = reserve(STACK_BYTES);
-  store64(stack + STACK_BASE, frameAddress(frames.allocateRun(STACK_PAGES)));
-  store64(stack + STACK_SIZE, STACK_PAGES * PAGE_BYTES);
+  store64(stack + STACK_BASE, stackBottom);
+  store64(stack + STACK_SIZE, SIGNAL_STACK_PAGES * PAGE_BYTES);
   if (call(Call.Sigaltstack, stack, 0, 0, 0) < 0) panic("Linux refused a stack for signal handlers");
 
   const action: int = reserve(ACTION_BYTES);

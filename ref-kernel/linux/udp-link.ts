@@ -5,7 +5,7 @@ import type { int } from "../int.js";
 import { panic } from "../intrinsics.js";
 import { dataAddress } from "../runtime/memory.js";
 import { NETWORK_SIGNAL, raise, signalOnInput } from "./signals.js";
-import { call, Call, EAGAIN } from "./system-calls.js";
+import { call, Call, EAGAIN, reserve, WORD_BYTES } from "./system-calls.js";
 
 const MAX_FRAMES_PER_POLL: int = 256;
 
@@ -13,7 +13,11 @@ export class UdpLink implements Link {
   private readonly slot: Uint8Array = new Uint8Array(SLOT_BYTES);
 
   constructor(private readonly socket: int) {
-    if (!signalOnInput(socket, NETWORK_SIGNAL)) panic("no network card: a node of a cluster needs a UDP socket");
+    const noRoom: int = reserve(WORD_BYTES);
+    const connected: boolean = call(Call.Getpeername, socket, noRoom, noRoom, 0) === 0;
+    if (!connected || !signalOnInput(socket, NETWORK_SIGNAL)) {
+      panic("no network card: a node of a cluster needs a connected UDP socket as descriptor 3");
+    }
   }
 
   /** Any error is one lost frame. */

@@ -2,7 +2,7 @@
 import { Interrupt } from "../board/board.js";
 import type { Board, Terminal } from "../board/board.js";
 import type { BoardNode } from "../board/board-node.js";
-import { Frames } from "../board/frames.js";
+import { frameAddress, Frames } from "../board/frames.js";
 import type { Link } from "../board/link.js";
 import { FAULT_WAS_FETCH, FAULT_WAS_WRITE, PAGE_FAULT_VECTOR } from "../board/panic.js";
 import type { PanicReporter } from "../board/panic.js";
@@ -41,11 +41,15 @@ export class PcBoard implements Board {
   private card: VirtioNet | undefined = undefined;
 
   constructor(private readonly serial: SerialPort) {
-    this.frames = new Frames(symbolAddress("image.end"), memoryEnd(), false);
+    this.frames = new Frames(symbolAddress("image.end"), memoryEnd());
     installInterrupts(this.frames);
     this.pages = new PageTables(this.frames);
     this.clock = new Clock();
     enableIrq(TIMER_IRQ);
+  }
+
+  allocateResident(pageCount: int): int {
+    return frameAddress(this.frames.allocateRun(pageCount));
   }
 
   nowUs(): int {
