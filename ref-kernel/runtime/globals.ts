@@ -23,11 +23,14 @@ export {
   Uint32ArrayObject as Uint32Array,
 } from "./typed-array-classes.js";
 export {
+  AggregateErrorObject as AggregateError,
   ErrorObject as Error,
+  EvalErrorObject as EvalError,
   RangeErrorObject as RangeError,
   ReferenceErrorObject as ReferenceError,
   SyntaxErrorObject as SyntaxError,
   TypeErrorObject as TypeError,
+  URIErrorObject as URIError,
 } from "./errors.js";
 export { DateObject as Date, PerformanceObject as performance } from "./clock.js";
 export { OutputStream as PlurixOutputStream, ProcessObject as process } from "./process.js";

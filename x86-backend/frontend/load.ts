@@ -35,6 +35,7 @@ interface Console {
   error(...values: unknown[]): void;
 }
 declare var console: Console;
+interface ErrorConstructor { captureStackTrace(target: object, constructorOpt?: Function): void }
 declare var performance: { readonly timeOrigin: number; now(): number };
 interface PlurixOutputStream { write(text: string): boolean }
 declare var process: {

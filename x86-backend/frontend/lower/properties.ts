@@ -44,6 +44,8 @@ function isProvided(cx: Context, part: ts.Type, owner: string, name: string): bo
   const root = library.globalClass("Object");
   if (owner === "Object") return name === "constructor" || (root !== undefined && hasMember(root, name));
   if (FUNCTION_INTERFACES.has(owner)) return OF_FUNCTIONS.has(name);
+  // An error has these only as properties of its own.
+  if (owner.endsWith("Error") && (name === "cause" || name === "errors")) return true;
   const global = library.global(owner.replace(/Constructor$/, "").replace(/^Console$/, "console"));
   if (global !== undefined && (global.is === "namespace" || owner.endsWith("Constructor"))) {
     return name === "prototype" || memberOf(global, name) !== undefined;
