@@ -57,8 +57,10 @@ export class Dominators {
     let changed = false;
     for (let index = 1; index < this.order.length; index++) {
       let parent = UNKNOWN;
-      for (const predecessor of this.order[index].predecessors) {
-        const rank = this.rank[predecessor.id];
+      const { predecessors } = this.order[index];
+      // The last are mostly the deepest, and a merge of many then climbs the tree only once.
+      for (let edge = predecessors.length - 1; edge >= 0; edge--) {
+        const rank = this.rank[predecessors[edge].id];
         if (rank === UNKNOWN || this.parents[rank] === UNKNOWN) continue;
         parent = parent === UNKNOWN ? rank : this.commonAncestor(parent, rank);
       }

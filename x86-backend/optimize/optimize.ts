@@ -12,6 +12,8 @@ import { sinkConversions } from "./sink.js";
 
 /** The passes feed each other. A fixed number of rounds keeps compile time linear. */
 const MAX_ROUNDS = 3;
+/** A function with more blocks gets one round: later ones find little, and its graph does not fit the caches. */
+const HUGE_BLOCKS = 20_000;
 
 type AfterPass = (stage: string, fn: IrFunction) => void;
 
@@ -43,7 +45,8 @@ function optimizeFunction(
     afterPass(stage, fn);
   };
   const cleanUp = (): void => {
-    for (let round = 0; round < MAX_ROUNDS && hasMoreToDo; round++) {
+    const rounds = fn.blocks.length > HUGE_BLOCKS ? 1 : MAX_ROUNDS;
+    for (let round = 0; round < rounds && hasMoreToDo; round++) {
       run("propagate", () => propagate(fn));
       run("unbox-phis", () => narrowPhis(fn, "box"));
       hasMoreToDo = false;
@@ -54,6 +57,7 @@ function optimizeFunction(
     }
   };
   cleanUp();
+  hasMoreToDo &&= fn.blocks.length <= HUGE_BLOCKS;
   run("inline", () => inlineCalls(fn, callees));
   cleanUp();
   run("sink", () => sinkConversions(fn));
