@@ -31,6 +31,8 @@ export function compileKernel(
 export function compileProgram(file: string, kernel: Unit, kernelDirectory: string, options?: GenerateOptions): Unit {
   const { exports } = kernel as Partial<KernelUnit>;
   if (exports === undefined) throw new Error(`the unit "${kernel.name}" does not come from compileKernel`);
-  const { functions, data } = withinStack(file, () => lowerProgram(file, decodeExports(exports), kernelDirectory));
-  return generateUnit("program", functions, data, options);
+  return withinStack(file, () => {
+    const { functions, data } = lowerProgram(file, decodeExports(exports), kernelDirectory);
+    return generateUnit("program", functions, data, options);
+  });
 }

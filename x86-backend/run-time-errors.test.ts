@@ -37,6 +37,7 @@ describe("with Node's message", () => {
     "function f() { const read = () => early; read(); let early = 1; } f();",
     "function make() { return new Late(); } make(); class Late {}",
     "throw { code: 5 };",
+    "class A extends Map { constructor(calls: boolean) { if (calls) super(); } } new A(false).get(1);",
     `${NESTED} deep.join();`,
     `${NESTED} deep.flat(Infinity);`,
   ])("%s", (source) => {
@@ -61,6 +62,12 @@ describe("with a TypeError, as in Node", () => {
     "const loose = [1].pop; loose();",
     "class A { #x = 1; static read(a: A) { return a.#x; } } A.read(lie({}));",
     "for (const x of lie<number[]>(5)) console.log(x);",
+    "Map.prototype.get.call([], 1);",
+    "(function* () {})().next.call(lie(new Map()));",
+    "lie<{ call(): void }>({ call: lie.call }).call();",
+    "new (lie<new () => object>({}))();",
+    "(() => class extends lie<new () => object>(5) {})();",
+    "delete lie<{ length?: number }>([]).length;",
   ])("%s", (source) => {
     const { ours, nodes } = outcomes(source);
     const failure = { stdout: "", stderr: expect.stringMatching(/^TypeError: .*\n$/), status: 1 };
@@ -72,7 +79,9 @@ describe("with a TypeError, as in Node", () => {
 describe("where Node would go on, and the library cannot match it", () => {
   test.each([
     ["`${lie}`;", "Plurix does not support a function as text"],
-    ["lie<{ x: number }>(lie).x = 1;", "Plurix does not support adding a property to a function"],
+    ["lie<{ x: number }>(lie).x = 1;", "Plurix does not support changing a module, a prototype"],
+    ["Object.create(Map.prototype);", "Plurix does not support Object.create with a library prototype"],
+    ["Object.setPrototypeOf({}, Array.prototype);", "Plurix does not support changing an object's class"],
     ["class A { m() {} } lie<{ m: unknown }>(new A()).m = 1;", 'Plurix does not support assigning to the method "m"'],
     ['lie<number>("1") + 1;', "TypeError: an operand of + is declared a number"],
     ["lie<{ match: unknown }>('').match;", 'Plurix does not support the property "match"'],

@@ -218,6 +218,11 @@ export function throwNotCallable(name: string): never {
 }
 
 export function throwUninitialized(name: string): never {
+  if (name === "this") {
+    throw new ReferenceError(
+      "Must call super constructor in derived class before accessing 'this' or returning from derived constructor",
+    );
+  }
   throw new ReferenceError(`Cannot access '${name}' before initialization`);
 }
 

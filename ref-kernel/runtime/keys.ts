@@ -1,7 +1,7 @@
 // The names of things: which keys are indices, an object's keys in order, and a class's name.
 import type { int } from "../int.js";
 import { addressOf, loadValue, storeValue, truncate } from "../intrinsics.js";
-import { Attribute, HEADER_BYTES, ITERATOR_NAME, Kind, SLOT_BYTES, SPECIAL_KEY_MARK } from "../layout.js";
+import { Attribute, HEADER_BYTES, ITERATOR_NAME, Kind, MemberKind, SLOT_BYTES, SPECIAL_KEY_MARK } from "../layout.js";
 import { linkedPrototype } from "./classes.js";
 import { isNullish, isPrimitive, kindOf, toText } from "./conversions.js";
 import { hasElement, MAX_ARRAY_LENGTH } from "./elements.js";
@@ -51,10 +51,16 @@ function isSpecialKey(name: string): boolean {
   return name.length > 0 && unitAt(name, 0) === SPECIAL_KEY_MARK;
 }
 
+export function isPrivateKey(name: string): boolean {
+  return isSpecialKey(name) && name !== ITERATOR_NAME;
+}
+
 function addFields(fields: Member[], object: unknown, level: Descriptor | undefined): void {
   if (level === undefined) return;
   addFields(fields, object, level.parent);
   for (const member of level.members) {
+    // The constants of a library class are not enumerable.
+    if (member.kind === MemberKind.Constant && kindOf(object) === Kind.Function) continue;
     if (isShownField(descriptorOf(object), member) && isInitialized(object, member)) fields.push(member);
   }
 }

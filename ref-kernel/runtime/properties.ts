@@ -22,7 +22,7 @@ import { throwNotCallable, unsupported } from "./errors.js";
 import { FunctionMethods } from "./functions.js";
 import { type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
 import { finished, isFinished } from "./iteration.js";
-import { indexOfKey, NO_INDEX } from "./keys.js";
+import { indexOfKey, isPrivateKey, NO_INDEX } from "./keys.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
 import { inheritedProperty } from "./object.js";
 import {
@@ -175,7 +175,8 @@ function classObjectName(object: unknown): string {
 }
 
 function writeField(object: unknown, field: Member, value: unknown, cache: int): void {
-  if (field.kind === MemberKind.Constant || isFrozen(object)) refuseAssignment(object, field.name);
+  if (field.kind === MemberKind.Constant || (isFrozen(object) && !isPrivateKey(field.name)))
+    refuseAssignment(object, field.name);
   if (field.kind === MemberKind.IntField) {
     if (typeof value !== "number" || !isSafeInteger(value)) throw new TypeError(`${field.name} must be an integer`);
     store64(addressOfField(object, field), truncate(value));
@@ -200,7 +201,8 @@ function writeEntry(table: PropertyTable, entry: int, name: string, value: unkno
     callSetter((table.valueAt(entry) as Accessor).setter, receiver, name, value);
     return true;
   }
-  if ((attributes & Attribute.ReadOnly) !== 0 || table.isFrozen) refuseAssignment(receiver, name);
+  if ((attributes & Attribute.ReadOnly) !== 0 || (table.isFrozen && !isPrivateKey(name)))
+    refuseAssignment(receiver, name);
   if (table !== gainedBy(receiver)) return false;
   table.assign(entry, value);
   return true;

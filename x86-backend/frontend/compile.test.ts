@@ -42,13 +42,13 @@ function errorOf(file: string): CompileError {
 }
 
 describe("a source file", () => {
-  const text = "const greeting = `é\n😀`;\nconsole.log(greeting);\n";
+  const text = "\nconst greeting = `é\n😀`;\nconsole.log(greeting);\n";
 
   test.each([
     ["in another folder", text],
     ["with a byte order mark", `\ufeff${text}`],
     ["with CRLF", text.replaceAll("\n", "\r\n")],
-    ["with a shebang", `#!/usr/bin/env plurix\n${text}`],
+    ["with a shebang", `#!/usr/bin/env plurix${text}`],
     ["in UTF-16LE", Buffer.from(`\ufeff${text}`, "utf16le")],
     ["in UTF-16BE", Buffer.from(`\ufeff${text}`, "utf16le").swap16()],
   ])("%s gives the same unit", (_, contents) => {
@@ -97,6 +97,17 @@ describe("a source file", () => {
     expect(errorOf(main).reason).toMatch(/name the inner parts$/);
   });
 
+  test("with a top level too long for the checker to narrow runs", () => {
+    const source = `let n: number | string = 0;\n${"if (n === -1) console.log();\n".repeat(2500)}console.log(n + 1);`;
+    expect(runCompiled(write({ "main.ts": source }), kernel).stdout).toBe("1\n");
+  });
+
+  test("whose declarations form a chain too long to follow is refused", () => {
+    const links = Array.from({ length: 20_000 }, (_, index) => `function f${index}() { return f${index + 1}(); }`);
+    const main = write({ "main.ts": `${links.join("\n")}\nfunction f${links.length}() { return 1; }` });
+    expect(errorOf(main).reason).toMatch(/name the inner parts$/);
+  });
+
   test("that nests almost to the limit runs", () => {
     const source = `let n = 1; console.log(${"[".repeat(380)}n${"]".repeat(380)}.length, n${" + n".repeat(380)});`;
     expect(runCompiled(write({ "main.ts": source }), kernel).stdout).toBe("1 381\n");
@@ -121,65 +132,46 @@ test.each([
 ])("an error: %s", expectError);
 
 test.each([
-  ["‸try {} finally {}", "`try`"],
-  ["‸function* f() {}", "a generator"],
   ["const f = ‸async () => {};", "an async function"],
   ["‸await 1;", "`await`"],
   ["‸for await (const x of []) {}", "`for await`"],
   ["function neverCalled() { return ‸/a/; }", "a regular expression"],
   ["‸1n;", "a bigint"],
-  ["const o: { x?: 1 } = {}; ‸delete o.x;", "`delete`"],
-  ["const tag = (s: TemplateStringsArray) => s; ‸tag`a`;", "a tagged template"],
-  ["‸import.meta;", "`new.target` or `import.meta`"],
+  ["‸import.meta;", "`import.meta`"],
   ['‸import("./main.js");', "`import(...)`"],
-  ["‸namespace N { export const x = 1; }", "a namespace"],
   ["function f() { return ‸arguments; }", "`arguments`"],
-  ["const o = { ‸get x() { return 1; } };", "an accessor in an object literal"],
   ["const o = { ‸__proto__: null };", "`__proto__`"],
   [
     "const f = () => ({ g() {} }); const o = f() as { g(): void } | null; (‸o?.g as () => void)();",
     "calling an optional",
   ],
-  ["enum E { ‸A = [].length }", "a computed enum member"],
-  ["enum ‸E { A } enum E { B = 1 }", "merging an enum"],
   ["let x = 1; x++; ‸export default x;", "a default export of a variable"],
   ["declare const x: number; console.log(‸x);", "`x`, which is only declared,"],
 
-  ["function f() { ‸class A {} }", "a class inside a function"],
-  ["const A = ‸class {};", "a class expression"],
-  ["class A {} const list = [‸A];", "a class as a value"],
-  ["function make(type: new () => object) { return ‸new type(); }", "`new` on anything but"],
-  ["class A extends ‸Array {}", "extending `Array`"],
-  ["class A { constructor() { ‸return {}; } }", "returning a value from a constructor"],
-  ["class A {} class B extends A { constructor(x: boolean) { if (x) ‸super(); else super(); } }", "`super(...)` here"],
-  ["class A { m() {} } new A().‸m = () => {};", "assigning to a method"],
-  ["class A { static x = 1; } class B extends A {} ‸B.x = 2;", "assigning to a static field through a subclass"],
-  ["class A { static x = 1; static m() { return ‸this.x; } } class B extends A {}", "`this` in a static member"],
-  ["class A { static m() {} } class B extends A { static n() { ‸super.m(); } }", "`super` in a static member"],
-  ['class A { ‸["a" + "b"]() {} }', "a computed member name"],
-  ["class A { #x = 1; m(o: object) { return ‸#x in o; } }", "`#name in object`"],
   ["const d = (m: () => void, _: unknown) => m; class A { ‸@d m() {} }", "a decorator"],
+  ["class A extends ‸Uint8Array {}", "extending `Uint8Array`"],
+  ["class A { constructor() { return {}; } } class B extends ‸A {}", "extending a class whose constructor returns"],
+  ["class A { m() {} } ‸A.prototype.m = () => {};", "changing the prototype"],
+  ["class A { static m() {} } ‸A.m = () => {};", "assigning to `A.m`"],
+  ["const o = { m() { return ‸super.toString(); } };", "`super` in an object literal"],
   ["class A { ‸accessor x = 1; }", "`accessor`"],
 
-  ["new ‸WeakMap();", "`WeakMap`"],
-  ["‸Symbol.iterator;", "`Symbol`"],
+  ["‸Symbol('a');", "`Symbol`"],
+  ["class A { get [‸Symbol.toStringTag]() { return ''; } }", "`Symbol`"],
+  ["new ‸Proxy({}, {});", "`Proxy`"],
+  ['new ‸RegExp("a");', "`RegExp`"],
+  ["‸BigInt(1);", "`BigInt`"],
+  ["‸Promise.resolve();", "`Promise`"],
+  ["const { ‸seal } = Object;", "`seal` of ObjectConstructor"],
   ['‸eval("1");', "`eval`"],
-  ["‸Object.defineProperty({}, 1, {});", "`Object.defineProperty`"],
-  ["‸Array.prototype.slice;", "`Array.prototype`"],
   ["‸Math.abs = () => 0;", "assigning to `Math.abs`"],
-  ["const m = ‸Math;", "`Math` as a value"],
   ['‸new String("a");', "`new String`"],
   ['"a".‸normalize();', "`normalize` of String"],
   ['"a"[‸"normalize"]();', "`normalize` of String"],
   ['const { ‸normalize } = "a";', "`normalize` of String"],
   ["function f<T extends string>(x?: T) { x?.‸localeCompare(x); }", "`localeCompare` of String"],
-  ["(() => 1).‸bind(null);", "`bind` of CallableFunction"],
-  ["({}).‸constructor;", "`constructor` of Object"],
-  ["[1].map((x) => x, ‸{});", "this argument of `[1].map`"],
   ["[1].‸toSorted();", "`toSorted`"],
-  ["‸process.exit(0);", "`process`"],
   ['import fs from ‸"node:fs";', 'importing "node:fs"'],
-  ['import * as self from "./main.js"; console.log(‸self);', "a module as a value"],
 ])("a refusal: %s", (marked, what) => {
   const start = what.replace(/[.()[\]]/g, "\\$&");
   expectError(marked, new RegExp(`^${start}.* is not supported: \\w`));

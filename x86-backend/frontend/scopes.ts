@@ -237,6 +237,9 @@ export class Scopes {
     if (isReference(node) || ts.isPropertyAccessExpression(node)) {
       const variable = this.variableOf(node);
       if (variable !== undefined) this.use(variable, node);
+      const member = this.resolver.declarationOf(node);
+      const enumeration = member && ts.isEnumMember(member) ? this.variableOf(member.parent.name) : undefined;
+      if (enumeration !== undefined) this.use(enumeration, node);
     } else if (node.kind === ts.SyntaxKind.ThisKeyword || isSuper(node)) {
       this.visitThis(node);
     } else if (ts.isClassLike(node)) {

@@ -1,11 +1,13 @@
 // Enums and namespaces. Their members are resolved at compile time, so the objects serve only uses as a value.
 import ts from "typescript";
 import { Attribute, HEADER_BYTES } from "../../../ref-kernel/layout.js";
+import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
 import { memberName } from "../syntax.js";
 import { classValue } from "./class-definitions.js";
 import type { Context } from "./context.js";
 import { lowerExpression } from "./expressions.js";
+import { readByName } from "./fields.js";
 import { declaredValue } from "./names.js";
 import { lowerStatement, lowerStatements } from "./statements.js";
 import { initialize, readVariable } from "./variables.js";
@@ -27,6 +29,13 @@ export function lowerEnum(cx: Context, node: ts.EnumDeclaration): void {
     cx.routine("defineProperty", object, name, value, cx.int(attributes));
     if (typeof constant !== "string") cx.routine("defineProperty", object, value, name, cx.int(Attribute.None));
   }
+}
+
+/** A computed member, which a later one names without the enum. */
+export function readEnumMember(cx: Context, member: ts.EnumMember): Value {
+  const { resolver, scopes } = cx.unit;
+  const object = readVariable(cx, scopes.declaredBy(resolver.declarationOf(member.parent.name) ?? member.parent));
+  return readByName(cx, object, memberName(member));
 }
 
 export function lowerNamespace(cx: Context, node: ts.ModuleDeclaration): void {

@@ -11,6 +11,7 @@ import { adviceFor } from "./advice.js";
 import { callDirectly } from "./calls.js";
 import { closureOf } from "./closures.js";
 import type { Context, Target } from "./context.js";
+import { readEnumMember } from "./enums.js";
 import { lowerExpression } from "./expressions.js";
 import { checkInitialized, globalPlace, loadSlot, readVariable, storeSlot, variableTarget } from "./variables.js";
 
@@ -59,6 +60,10 @@ export function nameTarget(cx: Context, node: ts.Identifier | ts.PropertyAccessE
   const variable = cx.unit.scopes.variableOf(node);
   const isEnumObject = entity?.is === "namespace" && !cx.unit.isKernel;
   if (variable !== undefined && (entity === undefined || isEnumObject)) return variableTarget(cx, variable, node);
+  const member = cx.unit.resolver.declarationOf(node);
+  if (member !== undefined && ts.isEnumMember(member)) {
+    return { read: () => readEnumMember(cx, member), write: () => refuseAssignment(node) };
+  }
   const container = containerNamed(cx, node);
   if (container !== undefined) {
     return { read: () => cx.object(containerObject(cx.unit, container)), write: () => refuseAssignment(node) };

@@ -4,7 +4,7 @@ import type { Value } from "../../ir/ir.js";
 import { refuse } from "../diagnostics.js";
 import { hasMember, memberOf } from "../entities.js";
 import { isInLibrary } from "../load.js";
-import { isSuper } from "../syntax.js";
+import { isSuper, unwrap, writerOf } from "../syntax.js";
 import { adviceFor } from "./advice.js";
 import type { Context, Target } from "./context.js";
 import { callDispatcher, descriptorForPlan, dispatch, planAccess, soleMember } from "./dispatch.js";
@@ -62,8 +62,16 @@ export function propertyTarget(cx: Context, node: ts.AccessExpression, name: str
   return memberTarget(cx, node, lowerReceiver(cx, node), name);
 }
 
+function isFixedPrototype(cx: Context, node: ts.Expression): boolean {
+  if (!ts.isPropertyAccessExpression(node) || node.name.text !== "prototype") return false;
+  return cx.unit.declarations.entityOf(node.expression)?.is === "class";
+}
+
 export function memberTarget(cx: Context, node: ts.AccessExpression, object: Value, name: string): Target {
   if (isLexical(node)) return lexicalTarget(cx, node, object);
+  if (writerOf(node) !== undefined && isFixedPrototype(cx, unwrap(node.expression))) {
+    refuse(node, "changing the prototype of a top-level or library class", "declare the member in a class");
+  }
   return namedTarget(cx, siteOf(node), object, cx.typeAt(node.expression), name);
 }
 
