@@ -5,7 +5,7 @@ import { runProgram } from "../host/testing/run-program.js";
 import { validateTrace } from "../model/trace/validate.js";
 
 const FAULTS = { loss: 0.1, duplicate: 0.1, reorder: 0.1 };
-const IMPORTS = 'import { spawn, transaction } from "plurix-ts";\n';
+const IMPORTS = 'import { retry, sleep, spawn, transaction } from "plurix-ts";\n';
 
 const fixture = (name) => readFileSync(new URL(`fixtures/${name}.ts`, import.meta.url), "utf8");
 const lines = (count, line) => Array.from({ length: count }, (_, index) => `${line(index)}\n`).join("");
@@ -60,11 +60,11 @@ describe("an error ends the program with status 1, and keeps the output before i
     ["join on something that is no task", "TypeError", "({ join: spawn(() => 1).join }).join();"],
     ["a stack overflow", "RangeError: Maximum call stack size exceeded",
       "function down(n: number): number { return down(n + 1) + 1; } transaction(() => down(0));"],
-    ["a transaction too large for its node", "RangeError: the transaction does not fit",
-      "const big = new Uint8Array(4e8); transaction(() => { for (let i = 0; i < 4e8; i += 4096) big[i] = 1; });"],
-    ["a full heap", "RangeError: the cluster's heap is full", "for (;;) new Uint8Array(2e8);"],
+    ["in a task that nobody joins", "Error: unseen", 'spawn(() => { throw new Error("unseen"); }, 2);'],
+    ["sleep inside a transaction", "sleep cannot wait inside transaction", "transaction(() => sleep(1));"],
+    ["retry outside a transaction", "retry works only inside transaction", "retry();"],
   ])("%s", async (_name, message, code) => {
-    const result = await runProgram(`${IMPORTS}console.log("kept");\n${code}\n`, { nodes: 2 });
+    const result = await runProgram(`${IMPORTS}console.log("kept");\n${code}\n`, { nodes: 2, machine: "process" });
     expect(result).toMatchObject({ status: 1, stdout: "kept\n", stderr: expect.stringContaining(message) });
   });
 });

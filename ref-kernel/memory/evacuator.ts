@@ -7,12 +7,13 @@ import {
   HEAP_BASE, HEAP_BYTES_AREA, HEAP_GLOBALS_BASE, HEAP_GLOBALS_END, HEAP_SLOTS_AREA, HEAP_SMALL_AREA, NURSERY_BASE,
 } from "../address-map.js";
 import type { int } from "../int.js";
-import { load64, store64 } from "../intrinsics.js";
+import { load64, store64, valueAt } from "../intrinsics.js";
 import {
   DATA_OFFSET, FIRST_REFERENCE, GAINED_OFFSET, Kind, LENGTH_OFFSET, OWNER_OFFSET, SEQUENCE_BYTES, UNDEFINED,
 } from "../layout.js";
 import { PAGE_BYTES } from "../limits.js";
 import type { Levels } from "../protocol/levels.js";
+import { inheritHash } from "../runtime/hash.js";
 import type { Descriptor } from "../runtime/heap.js";
 import { moveBytes } from "../runtime/memory.js";
 import {
@@ -108,6 +109,7 @@ export class Evacuator extends Visitor {
       this.outOfRoom = true;
       return block;
     }
+    if (block < NURSERY_BASE && descriptor.kind !== Kind.String) inheritHash(valueAt(copy), block);
     store64(block, copy);
     store64(block + GAINED_OFFSET, this.unscanned);
     this.unscanned = block;

@@ -1,16 +1,16 @@
-// Hashes of values, as unsigned 32-bit integers. Objects move, so an object's hash is drawn when the object first
-// becomes a key, and is kept in its header. Looking a key up never writes.
-import { HEAP_BASE } from "../address-map.js";
+// Hashes of values, as unsigned 32-bit integers. An object in the nursery moves, so its hash is drawn when it first
+// becomes a key, and is kept in its header. Any other has the hash of its address: making it a key does not write it,
+// and no rollback can take its hash away. Looking a key up never writes.
+import { HEAP_END } from "../address-map.js";
 import type { int } from "../int.js";
 import { addressOf, highWord, loadValue, lowWord, storeValue, truncate } from "../intrinsics.js";
 import { GAINED_OFFSET } from "../layout.js";
 import { isPrimitive } from "./conversions.js";
-import { descriptorOf } from "./heap.js";
 import { gainedBy } from "./own-properties.js";
 import { randomWord, scramble } from "./random.js";
 import { unitAt } from "./text.js";
 
-/** Of an object that has never been a key. */
+/** Of an object in the nursery that has never been a key. */
 export const NO_HASH: int = -1;
 // FNV-1a, over UTF-16 units.
 const FNV_BASIS: int = 0x811c_9dc5;
@@ -28,11 +28,14 @@ function hashOfNumber(value: number): int {
 }
 
 function hashOfObject(object: unknown): int {
-  // A constant of the image cannot be written. Those that programs hold are functions and classes, which have names.
-  if (addressOf(object) < HEAP_BASE) return hashOfText(descriptorOf(object).name);
+  const stored = storedHash(object);
+  if (typeof stored === "number") return truncate(stored);
+  return addressOf(object) < HEAP_END ? scramble(addressOf(object)) : NO_HASH;
+}
+
+function storedHash(object: unknown): unknown {
   const gained = gainedBy(object);
-  const stored = gained === undefined ? loadValue(addressOf(object) + GAINED_OFFSET) : gained.identity;
-  return typeof stored === "number" ? truncate(stored) : NO_HASH;
+  return gained === undefined ? loadValue(addressOf(object) + GAINED_OFFSET) : gained.identity;
 }
 
 /** Equal for values that are the same by SameValueZero. */
@@ -45,7 +48,15 @@ export function hashOf(value: unknown): int {
 
 /** For an object whose hash is NO_HASH. */
 export function assignHash(object: unknown): int {
-  const hash: int = randomWord();
+  return storeHash(object, randomWord());
+}
+
+/** For a copy of the object that was at `address` in the heap. */
+export function inheritHash(copy: unknown, address: int): void {
+  if (typeof storedHash(copy) !== "number") storeHash(copy, scramble(address));
+}
+
+function storeHash(object: unknown, hash: int): int {
   const gained = gainedBy(object);
   if (gained === undefined) storeValue(addressOf(object) + GAINED_OFFSET, hash);
   else gained.identity = hash;
