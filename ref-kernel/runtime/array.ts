@@ -6,6 +6,7 @@ import {
   type Callback,
   clampedIndex,
   isNullish,
+  isPrimitive,
   kindOf,
   relativeIndex,
   toCallback,
@@ -39,6 +40,11 @@ function arrayOfHoles(length: int): ArrayObject {
 /** An array of holes, which the code of a literal then fills. */
 export function newArray(length: int): unknown[] {
   return arrayOfHoles(length) as unknown as unknown[];
+}
+
+/** An array of no subclass, whose iterator need not be looked up. */
+export function isPlainArray(value: unknown): boolean {
+  return !isPrimitive(value) && descriptorOf(value) === descriptorFor(ArrayObject);
 }
 
 export function toArrayLength(value: unknown): int {
@@ -133,9 +139,9 @@ export class ArrayObject extends List {
   static from(source: unknown, mapper?: unknown, receiver?: unknown): ArrayObject {
     const transform = mapper === undefined ? undefined : toCallback(mapper, receiver);
     if (isNullish(source)) throw new TypeError(`${source === null ? "object null" : "undefined"} is not iterable`);
-    const isPlainArray = source instanceof ArrayObject && descriptorOf(source) === descriptorFor(ArrayObject);
-    if (isPlainArray && transform === undefined) return arrayOfElements(source as ArrayObject);
-    return isIterable(source) ? arrayOfIterable(source, transform) : arrayOfIndices(source, transform);
+    if (isPlainArray(source) && transform === undefined) return arrayOfElements(source as ArrayObject);
+    const iterates = isPlainArray(source) || isIterable(source);
+    return iterates ? arrayOfIterable(source, transform) : arrayOfIndices(source, transform);
   }
 
   push(...items: unknown[]): number {

@@ -7,6 +7,7 @@ import { isSafeInteger } from "./numbers/arithmetic.js";
 import { parseNumber } from "./numbers/parse.js";
 import { printNumber } from "./numbers/print.js";
 import { getProperty, NO_CACHE } from "./properties.js";
+import { pollBeforeCallback } from "./recursion.js";
 import { textOfInteger } from "./text.js";
 
 /** Above every length, and low enough that sums of two stay ints. */
@@ -48,6 +49,7 @@ export function toBoolean(value: unknown): boolean {
 /** The result of the object's method `name`, or the object itself if it has none. */
 function convertBy(object: unknown, name: string): unknown {
   const method = getProperty(object, name, NO_CACHE);
+  pollBeforeCallback();
   return kindOf(method) === Kind.Function ? callMethod(method, object, undefined) : object;
 }
 

@@ -8,6 +8,7 @@ import { unsupported } from "./errors.js";
 import { Closure } from "./heap.js";
 import { defineProperty } from "./own-properties.js";
 import { getElement } from "./properties.js";
+import { pollBeforeCallback } from "./recursion.js";
 
 /** The parent of the descriptor of a `function*`. */
 export class GeneratorFunction extends Closure {}
@@ -41,7 +42,10 @@ export class FunctionMethods {
 
   bind(receiver: unknown, ...first: unknown[]): unknown {
     const target = toCallback(this);
-    const bound = (...rest: unknown[]): unknown => applyMethod(target, receiver, first.concat(rest));
+    const bound = (...rest: unknown[]): unknown => {
+      pollBeforeCallback();
+      return applyMethod(target, receiver, first.concat(rest));
+    };
     const arity: int = Math.max(lengthOf(target) - first.length, 0);
     defineProperty(bound, "length", arity, Attribute.Unlisted | Attribute.ReadOnly);
     return nameFunction(bound, `bound ${toText(getElement(target, "name"))}`);

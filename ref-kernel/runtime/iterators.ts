@@ -1,5 +1,6 @@
 // The iterators of lists and strings, and the library's way through an iterable that it is given.
 import type { int } from "../int.js";
+import { isPlainArray } from "./array.js";
 import { isPrimitive, toText } from "./conversions.js";
 import { readElement } from "./elements.js";
 import type { Sequence } from "./heap.js";
@@ -55,7 +56,7 @@ export class StringIterator extends Stepper {
 
 /** Closes the iterator if `visit` throws. */
 export function forEachItem(iterable: unknown, visit: (item: unknown) => unknown): void {
-  const stepper = stepperOf(iterable);
+  const stepper = isPlainArray(iterable) ? new ListIterator(iterable as Sequence, Part.Value) : stepperOf(iterable);
   for (let item = stepper.step(); !isFinished(item); item = stepper.step()) {
     try {
       visit(item);

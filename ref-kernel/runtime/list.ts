@@ -18,9 +18,11 @@ import { clearSlots, hasElement, moveElements, readElement, writeElement } from 
 import { descriptorOf, Sequence } from "./heap.js";
 import { ListIterator, Part } from "./iterators.js";
 import { hasSignBit } from "./numbers/arithmetic.js";
+import { hasOwnText } from "./object.js";
 import { sameValueZero, strictEquals } from "./operators.js";
 import { checkRecursion } from "./recursion.js";
 import { mergeSort, type Precedes } from "./sort.js";
+import { TextBuilder } from "./text-builder.js";
 import { compareText, NOT_FOUND } from "./text.js";
 import { newTypedArray } from "./typed-array.js";
 
@@ -30,20 +32,18 @@ function newListLike(list: List, length: int): List {
 }
 
 /** `open` holds the lists that are being joined further out. One that contains itself is empty there. */
-function joinList(list: List, separator: string, open: List[], outermost: int): string {
-  if (open.includes(list)) return "";
+function joinList(text: TextBuilder, list: List, separator: string, open: List[], outermost: int): void {
+  if (open.includes(list)) return;
   checkRecursion(outermost);
   open.push(list);
   const length: int = list.length;
-  let text = "";
   for (let i: int = 0; i < length; i++) {
-    if (i > 0) text += separator;
+    if (i > 0) text.add(separator);
     const element = readElement(list, i);
-    if (element instanceof List) text += joinList(element, ",", open, outermost);
-    else if (!isNullish(element)) text += toText(element);
+    if (element instanceof List && !hasOwnText(element)) joinList(text, element, ",", open, outermost);
+    else if (!isNullish(element)) text.add(toText(element));
   }
   open.pop();
-  return text;
 }
 
 /** The first element that passes, or its index, going by `step` from one end. */
@@ -147,7 +147,9 @@ export class List extends Sequence {
   }
 
   join(separator: unknown): string {
-    return joinList(this, separator === undefined ? "," : toText(separator), [], framePointer());
+    const text = new TextBuilder();
+    joinList(text, this, separator === undefined ? "," : toText(separator), [], framePointer());
+    return text.finish();
   }
 
   override toString(): string {

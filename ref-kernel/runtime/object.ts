@@ -1,17 +1,17 @@
 // `Object`. The class has no instances: its methods are those that every value inherits.
 import type { int } from "../int.js";
 import { descriptorFor } from "../intrinsics.js";
-import { Kind } from "../layout.js";
+import { Kind, MemberKind } from "../layout.js";
 import { inheritsFrom, Prototype, prototypeOf } from "./classes.js";
 import { isNullish, isSameWord, kindOf, toText } from "./conversions.js";
 import { isListKind } from "./elements.js";
 import { unsupported } from "./errors.js";
-import { type Descriptor } from "./heap.js";
+import { type Descriptor, descriptorOf } from "./heap.js";
 import { forEachEntry } from "./iterators.js";
 import { checkIsObject, classNameOf, Keys, keysOf } from "./keys.js";
 import { isNotANumber, strictEquals } from "./operators.js";
-import { classOf, defineValue, isFrozen, isOwnProperty } from "./own-properties.js";
-import { getElement, getProperty, NO_CACHE, setElement } from "./properties.js";
+import { classOf, defineValue, gainedBy, isFrozen, isOwnProperty } from "./own-properties.js";
+import { findClassMember, getElement, getProperty, NO_CACHE, setElement } from "./properties.js";
 import { createObject, describeProperties, describeProperty, freeze, setPrototype } from "./reflection.js";
 import { tagOf } from "./tags.js";
 
@@ -152,7 +152,11 @@ export function inheritedProperty(kind: int, name: string): unknown {
 
 /** Whether the program has given the object a `toString`. */
 export function hasOwnText(object: unknown): boolean {
-  if (kindOf(object) !== Kind.Object) return false;
+  const descriptor = descriptorOf(object);
+  if (descriptor.libraryClass === descriptor && gainedBy(object) === undefined) return false;
   const method = getProperty(object, "toString", NO_CACHE);
-  return kindOf(method) === Kind.Function && method !== inheritedProperty(Kind.Object, "toString");
+  const library = descriptor.libraryClass;
+  const standard = library === undefined ? undefined : findClassMember(library, "toString", MemberKind.Method);
+  const inherited = standard?.method ?? inheritedProperty(Kind.Object, "toString");
+  return kindOf(method) === Kind.Function && method !== inherited;
 }

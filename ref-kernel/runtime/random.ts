@@ -1,6 +1,6 @@
 // Random numbers, made by enciphering a count of the draws under a key taken from the clock. The count is node-local,
-// so drawing never makes transactions collide. It is the library's only resident state. Each of its words is valid after
-// any store, and a restart that leaves it advanced merely gives the next run other random numbers.
+// so drawing never makes transactions collide. It is the library's only resident state. Each of its words is valid
+// after any store, and a restart that leaves it advanced merely gives the next run other random numbers.
 import type { int } from "../int.js";
 import { divide, timeStamp } from "../intrinsics.js";
 

@@ -1,5 +1,5 @@
-// A stable sort: Tim Peters's merge of natural runs, with Node's thresholds. So a comparator sees the calls that it sees
-// on Node, and one that counts them, or that is not consistent, gives Node's result too. It needs no recursion.
+// A stable sort: Tim Peters's merge of natural runs, with Node's thresholds. So a comparator sees the calls that it
+// sees on Node, and one that counts them, or that is not consistent, gives Node's result too. It needs no recursion.
 import type { int } from "../int.js";
 
 /** Whether `later` must go in front of `earlier`. */

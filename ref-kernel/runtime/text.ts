@@ -8,7 +8,7 @@ import { StringObject } from "./string.js";
 
 const UNIT_BYTES: int = 2;
 /** Node's limit. */
-const MAX_LENGTH: int = 536_870_888;
+export const MAX_LENGTH: int = 536_870_888;
 /** From this length on, a result shares its units with another string where it can. */
 const SHARED_LENGTH: int = 64;
 const ASCII_COUNT: int = 0x80;
@@ -30,7 +30,7 @@ export function unitAt(text: string, index: int): int {
   return load16(addressOfUnit(text, index));
 }
 
-function checkLength(length: number): void {
+export function checkLength(length: number): void {
   if (length > MAX_LENGTH) throw new RangeError("Invalid string length");
 }
 
@@ -76,6 +76,7 @@ export function textOfUnit(unit: int): string {
 
 /** In decimal, with one allocation. */
 export function textOfInteger(value: int): string {
+  if (value >= 0 && value < 10) return textOfUnit(DIGIT_ZERO + value);
   const size: int = value < 0 ? -value : value;
   const first: int = value < 0 ? 1 : 0;
   let length: int = first + 1;
@@ -160,8 +161,10 @@ export function occursAt(text: string, part: string, start: int): boolean {
 }
 
 export function findText(text: string, part: string, start: int): int {
+  if (part.length === 0) return start <= text.length ? start : NOT_FOUND;
+  const first: int = unitAt(part, 0);
   for (let i: int = start; i + part.length <= text.length; i++) {
-    if (occursAt(text, part, i)) return i;
+    if (unitAt(text, i) === first && occursAt(text, part, i)) return i;
   }
   return NOT_FOUND;
 }

@@ -2,6 +2,7 @@
 import type { int } from "../../int.js";
 import { Kind } from "../../layout.js";
 import { isPrimitive, kindOf, toNumber, toText } from "../conversions.js";
+import { isTypedKind } from "../elements.js";
 import { CIRCULAR_MESSAGE, stringify } from "../json/stringify.js";
 import { parseFloat, parseInt } from "../number.js";
 import { hasOwnText } from "../object.js";
@@ -14,7 +15,8 @@ const DIRECTIVES = "sdifjoOc";
 
 function asText(value: unknown): string {
   if (typeof value === "number") return inspect(value);
-  return isPrimitive(value) || kindOf(value) === Kind.Function || hasOwnText(value) ? toText(value) : inspect(value, 0);
+  const converts = isPrimitive(value) || kindOf(value) === Kind.Function || isTypedKind(kindOf(value));
+  return converts || hasOwnText(value) ? toText(value) : inspect(value, 0);
 }
 
 function asJson(value: unknown): string {

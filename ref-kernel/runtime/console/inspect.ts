@@ -2,12 +2,13 @@
 // which also bounds the recursion.
 import type { int } from "../../int.js";
 import { load8 } from "../../intrinsics.js";
-import { ITERATOR_NAME, Kind } from "../../layout.js";
+import { ITERATOR_NAME, Kind, MemberKind } from "../../layout.js";
+import { linkedPrototype } from "../classes.js";
 import { Collection, CollectionIterator } from "../collections/collections.js";
-import { isPrimitive, kindOf } from "../conversions.js";
+import { isNullish, isPrimitive, kindOf } from "../conversions.js";
 import { hasElement, isListKind, isTypedKind, readElement } from "../elements.js";
 import { unsupported } from "../errors.js";
-import type { Sequence } from "../heap.js";
+import { type Descriptor, descriptorOf, type Sequence } from "../heap.js";
 import { isFinished } from "../iteration.js";
 import { Part } from "../iterators.js";
 import { Keys, namedKeysOf } from "../keys.js";
@@ -15,7 +16,14 @@ import { getElement } from "../properties.js";
 import { tagOf } from "../tags.js";
 import { inColumns } from "./columns.js";
 import { counted, enclose, INDENT, showPrimitive } from "./layout.js";
-import { describeAccessor, describeError, describeFunction, keysOfError, titleOf, unlistedKeysOfError } from "./names.js";
+import {
+  describeAccessor,
+  describeError,
+  describeFunction,
+  keysOfError,
+  titleOf,
+  unlistedKeysOfError,
+} from "./names.js";
 import { quoteKey } from "./quote.js";
 
 const DEFAULT_DEPTH: int = 2;
@@ -56,6 +64,19 @@ function hasContents(object: unknown): boolean {
   if (object instanceof Collection) return object.size > 0;
   if (isListKind(kindOf(object))) return (object as Sequence).length > 0;
   return kindOf(object) === Kind.Weak || object instanceof CollectionIterator;
+}
+
+/** Whether a class or a prototype of the program's own may lend the object more than methods. */
+function inheritsProperties(object: unknown): boolean {
+  if (!isNullish(linkedPrototype(object))) return true;
+  const descriptor = descriptorOf(object);
+  const library = descriptor.libraryClass;
+  for (let level: Descriptor | undefined = descriptor; level !== undefined && level !== library; level = level.parent) {
+    for (const member of level.members) {
+      if (!member.hidden && (member.kind === MemberKind.Getter || member.kind === MemberKind.Setter)) return true;
+    }
+  }
+  return false;
 }
 
 function showBytes(buffer: Sequence): string {
@@ -100,7 +121,10 @@ class Inspector {
     if (keys.length + unlisted.length === 0 && !hasContents(value)) {
       return base !== "" ? base : opening + (opening.endsWith("[") ? "]" : "}");
     }
-    if (this.open.length > this.depth) return titleOf(value, "").startsWith("[") ? titleOf(value, "") : `[${titleOf(value, "")}]`;
+    if (this.open.length > this.depth) {
+      const title = titleOf(value, "");
+      return title.startsWith("[") ? title : `[${title}]`;
+    }
 
     this.lastLevel = this.open.push(value);
     const entries = this.showContents(value);
@@ -125,8 +149,8 @@ class Inspector {
   private unlistedKeysOf(object: unknown, keys: string[]): string[] {
     const kind: int = kindOf(object);
     if (!this.showsAll) return kind === Kind.Error ? unlistedKeysOfError(object, keys) : [];
-    if (kind === Kind.Function || kind === Kind.Error || kind === Kind.Weak) {
-      unsupported("%o for a function, an error or a weak collection: use %O");
+    if (kind === Kind.Function || kind === Kind.Error || kind === Kind.Weak || inheritsProperties(object)) {
+      unsupported("%o for a function, an error, a weak collection or an object that inherits accessors: use %O");
     }
     if (isTypedKind(kind)) return ["BYTES_PER_ELEMENT", "length", "byteLength", "byteOffset", "buffer"];
     return kind === Kind.Array ? ["length"] : [];
@@ -147,7 +171,9 @@ class Inspector {
   private showContents(object: unknown): string[] {
     const kind: int = kindOf(object);
     if (isListKind(kind)) return this.showElements(object as Sequence);
-    if (object instanceof Collection) return this.showEntries(new CollectionIterator(object, Part.Key), kind === Kind.Map);
+    if (object instanceof Collection) {
+      return this.showEntries(new CollectionIterator(object, Part.Key), kind === Kind.Map);
+    }
     if (object instanceof CollectionIterator) return this.showEntries(object.copy(), false);
     if (kind === Kind.ArrayBuffer) return [showBytes(object as Sequence)];
     return kind === Kind.Weak ? ["<items unknown>"] : [];

@@ -13,7 +13,8 @@ import { Reader } from "./reader.js";
 function reviveInside(object: unknown, key: string, reviver: unknown, outermost: int): void {
   const revived = revive(object, key, reviver, outermost);
   if (revived === undefined) deleteProperty(object, key);
-  else setElement(object, key, revived);
+  else if (kindOf(object) === Kind.Array) setElement(object, key, revived);
+  else defineValue(object, key, revived);
 }
 
 function revive(holder: unknown, key: string, reviver: unknown, outermost: int): unknown {

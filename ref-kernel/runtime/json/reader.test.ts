@@ -18,9 +18,11 @@ function outcome(read: () => unknown) {
   }
 }
 
-const pieces = fc.constantFrom(..."{}[],:\"\\ \n\t-+.0019eEuxé€", "", "true", "nul", '"a"', "\\u00e9", "NaN", "undefined");
-const valid = fc.tuple(fc.jsonValue({ maxDepth: 3 }), fc.nat(1)).map(([value, gap]) => JSON.stringify(value, null, gap));
-const damaged = fc.tuple(valid, fc.noBias(fc.nat()), fc.constantFrom(0, 1, 1000), pieces).map(([text, n, cut, piece]) => {
+const PIECES = [..."{}[],:\"\\ \n\t-+.0019eEuxé€", "", "true", "nul", '"a"', "\\u00e9", "NaN", "undefined"];
+const pieces = fc.constantFrom(...PIECES);
+const valid = fc.tuple(fc.jsonValue({ maxDepth: 3 }), fc.nat(1)).map(([data, gap]) => JSON.stringify(data, null, gap));
+const cuts = fc.constantFrom(0, 1, 1000);
+const damaged = fc.tuple(valid, fc.noBias(fc.nat()), cuts, pieces).map(([text, n, cut, piece]) => {
   const at = n % (text.length + 1);
   return text.slice(0, at) + piece + text.slice(at + cut);
 });

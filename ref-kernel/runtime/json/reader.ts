@@ -138,7 +138,8 @@ export class Reader {
       for (; unit >= SPACE && unit !== QUOTE && unit !== BACKSLASH; unit = this.peek()) this.position++;
       result += this.text.slice(start, this.position);
       if (this.take(QUOTE)) return result;
-      if (!this.take(BACKSLASH)) this.fail(unit === END ? "Unterminated string" : "Bad control character in string literal");
+      if (unit === END) this.fail("Unterminated string");
+      if (!this.take(BACKSLASH)) this.fail("Bad control character in string literal");
       result += this.readRestOfEscape();
     }
   }

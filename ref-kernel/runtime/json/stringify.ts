@@ -8,6 +8,7 @@ import { classNameOf, keysOf } from "../keys.js";
 import { isFiniteNumber } from "../numbers/arithmetic.js";
 import { getElement, getProperty, NO_CACHE } from "../properties.js";
 import { throwStackOverflow } from "../recursion.js";
+import { TextBuilder } from "../text-builder.js";
 import { sliceText, unitAt } from "../text.js";
 import { codePointAt, FIRST_ASTRAL, isSurrogate } from "../unicode.js";
 import { ESCAPE_LETTERS, ESCAPED } from "./reader.js";
@@ -25,18 +26,19 @@ function escape(unit: int): string {
   return short < 0 ? `\\u${unit.toString(16).padStart(4, "0")}` : `\\${ESCAPE_LETTERS.charAt(short)}`;
 }
 
-function quote(text: string): string {
-  let result = '"';
+function addQuoted(result: TextBuilder, text: string): void {
+  result.add('"');
   let done: int = 0;
   for (let i: int = 0; i < text.length; i++) {
     const unit: int = unitAt(text, i);
     if (isSurrogate(unit) && codePointAt(text, i) >= FIRST_ASTRAL) i++;
     else if (unit < SPACE || unit === QUOTE || unit === BACKSLASH || isSurrogate(unit)) {
-      result += sliceText(text, done, i) + escape(unit);
+      result.add(sliceText(text, done, i) + escape(unit));
       done = i + 1;
     }
   }
-  return `${result}${sliceText(text, done, text.length)}"`;
+  result.add(sliceText(text, done, text.length));
+  result.add('"');
 }
 
 function hasText(value: unknown): boolean {
@@ -85,7 +87,7 @@ function describeCircle(circle: Level[], closingKey: unknown): string {
 }
 
 class Writer {
-  private text = "";
+  private readonly text = new TextBuilder();
   private readonly open: Level[] = [];
 
   constructor(
@@ -103,7 +105,7 @@ class Writer {
       if (level.done < level.count) this.writeMember(level);
       else this.end(level);
     }
-    return this.text;
+    return this.text.finish();
   }
 
   private replace(holder: unknown, key: unknown, original: unknown): unknown {
@@ -117,21 +119,25 @@ class Writer {
     const key: unknown = level.keys === undefined ? index : level.keys[index];
     const value = this.replace(level.object, key, getElement(level.object, key));
     if (typeof key === "string" && !hasText(value)) return;
-    this.text += level.isEmpty ? level.innerBreak : `,${level.innerBreak}`;
+    if (!level.isEmpty) this.text.add(",");
+    this.text.add(level.innerBreak);
     level.isEmpty = false;
-    if (typeof key === "string") this.text += quote(key) + (this.gap === "" ? ":" : ": ");
+    if (typeof key === "string") {
+      addQuoted(this.text, key);
+      this.text.add(this.gap === "" ? ":" : ": ");
+    }
     this.begin(hasText(value) ? value : null, key, level.innerBreak);
   }
 
   private begin(value: unknown, key: unknown, lineBreak: string): void {
-    if (typeof value === "string") this.text += quote(value);
-    else if (typeof value === "number" && !isFiniteNumber(value)) this.text += "null";
-    else if (isPrimitive(value)) this.text += toText(value);
+    if (typeof value === "string") addQuoted(this.text, value);
+    else if (typeof value === "number" && !isFiniteNumber(value)) this.text.add("null");
+    else if (isPrimitive(value)) this.text.add(toText(value));
     else {
       this.checkCanOpen(value, key);
       const keys = kindOf(value) === Kind.Array ? undefined : (this.allowedKeys ?? keysOf(value));
       this.open.push(new Level(value, key, keys, lineBreak, lineBreak + this.gap));
-      this.text += keys === undefined ? "[" : "{";
+      this.text.add(keys === undefined ? "[" : "{");
     }
   }
 
@@ -144,8 +150,8 @@ class Writer {
   }
 
   private end(level: Level): void {
-    if (!level.isEmpty) this.text += level.outerBreak;
-    this.text += level.keys === undefined ? "]" : "}";
+    if (!level.isEmpty) this.text.add(level.outerBreak);
+    this.text.add(level.keys === undefined ? "]" : "}");
     this.open.pop();
   }
 }

@@ -1,5 +1,5 @@
-// Exponentials, logarithms, the hyperbolic functions and the cube root. The reductions and the coefficients are those of
-// Sun's fdlibm, which Node uses, so that a simulation does not drift away from Node's by the last bit.
+// Exponentials, logarithms, the hyperbolic functions and the cube root. The reductions and the coefficients are those
+// of Sun's fdlibm, which Node uses, so that a simulation does not drift away from Node's by the last bit.
 import type { int } from "../../int.js";
 import { divide, fromWords, highWord, lowWord, truncate } from "../../intrinsics.js";
 import { binadeOf, isFiniteNumber, leadingFraction, scale, shortened, twoTo, withSignOf } from "./arithmetic.js";
@@ -81,7 +81,8 @@ export function expm1(value: number): number {
 function logSeries(s: number): number {
   const z: number = s * s;
   const w: number = z * z;
-  const odd: number = 0.6666666666666735 + w * (0.2857142874366239 + w * (0.1818357216161805 + w * 0.14798198605116586));
+  const oddEnd: number = 0.1818357216161805 + w * 0.14798198605116586;
+  const odd: number = 0.6666666666666735 + w * (0.2857142874366239 + w * oddEnd);
   return z * odd + w * (0.3999999999940942 + w * (0.22222198432149784 + w * 0.15313837699209373));
 }
 

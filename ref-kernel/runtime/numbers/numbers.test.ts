@@ -99,7 +99,9 @@ describe("power", () => {
 
   test("is Node's", () => fc.assert(fc.property(operands, operands, isNodes), { ...RUNS, numRuns: 5 * RUNS.numRuns }));
   test("of ten, of two and of the edge cases is Node's", () => {
-    for (let n = -1080; n <= 1030; n++) expect(isNodes(10, n) && isNodes(2, n) && isNodes(2, n + 0.5), `${n}`).toBe(true);
+    for (let n = -1080; n <= 1030; n++) {
+      expect(isNodes(10, n) && isNodes(2, n) && isNodes(2, n + 0.5), `${n}`).toBe(true);
+    }
     for (const x of EDGES) for (const y of EDGES) expect(isNodes(x, y), `${x} ** ${y}`).toBe(true);
   });
   test("of a base near 1, to a huge exponent, is Node's", () => {

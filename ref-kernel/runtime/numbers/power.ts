@@ -58,7 +58,7 @@ function powerAround(near: number, centre: number, binade: number, exponent: num
   const inverse: number = 1 / (near + centre);
   const s: number = difference * inverse;
   const sHead: number = shortened(s);
-  const sumHead: number = sumHeadOf(near, centre);
+  const sumHead: number = shortened(shortened(near) + centre);
   const sTail: number = inverse * (difference - sHead * sumHead - sHead * (near - (sumHead - centre)));
 
   const square: number = sHead * sHead;
@@ -79,11 +79,6 @@ function powerAround(near: number, centre: number, binade: number, exponent: num
   return raiseTwo(exponent, head, logSmall - (head - binade - centreHead - logLarge));
 }
 
-/** About `near + centre`, in 21 bits. */
-function sumHeadOf(near: number, centre: number): number {
-  return shortened(shortened(near) + centre);
-}
-
 function powerNearOne(base: number, exponent: number): number {
   const x: number = base - 1;
   const large: number = LOG2_E_HEAD * x;
@@ -97,7 +92,9 @@ function powerOfMagnitude(base: number, exponent: number): number {
   const extreme: number = base > 1 === exponent > 0 ? Infinity : 0;
   if (base === 0 || base === Infinity || !isFiniteNumber(exponent)) return extreme;
   if (exponent === 0.5) return Math.sqrt(base);
-  if (Math.abs(exponent) >= HUGE_EXPONENT) return Math.abs(base - 1) > NEAR_ONE ? extreme : powerNearOne(base, exponent);
+  if (Math.abs(exponent) >= HUGE_EXPONENT) {
+    return Math.abs(base - 1) > NEAR_ONE ? extreme : powerNearOne(base, exponent);
+  }
   const binade: int = binadeOf(base);
   const near: number = scale(base, -binade);
   if (near === 1 && Math.abs(exponent) < OUT_OF_RANGE && truncate(exponent) === exponent) {
