@@ -20,7 +20,7 @@ function zeros(address: number, end: number): ElfSegment {
 }
 
 /** Memory from `loadEnd` to `end` starts as zeros. */
-export function writeImage(segments: readonly PlacedSegment[], loadEnd: number, end: number, entry: number): Uint8Array {
+export function writeImage(segments: PlacedSegment[], loadEnd: number, end: number, entry: number): Uint8Array {
   const file = Buffer.alloc(fileOffset(loadEnd));
   const placed = segments.map((segment) => ({ ...segment, fileOffset: fileOffset(segment.physicalAddress) }));
   writeElf(file, [...placed, zeros(LOCAL_BASE, KERNEL_BASE), zeros(loadEnd, end)], entry);

@@ -53,7 +53,7 @@ test("a program's standard error and its failure reach the caller", async () => 
 test("a built image takes its arguments at boot, and runs as processes with no QEMU", async () => {
   const cwd = scratchFolder({ "echo.ts": 'console.log(process.argv.slice(2).join("|"));\nprocess.exit(42);\n' });
   expectSuccess(await plurix(["build", "echo.ts", "-o", "echo.elf"], { cwd }));
-  const flags = ["--machine", "process", "--memory", "64", ...PATIENT];
-  const result = await plurix(["boot", "echo.elf", ...flags, "--", "--nodes", "é 😀", ""], { cwd, env: { PATH: cwd } });
+  const flags = ["--machine", "process", "--memory", "64", ...PATIENT, "--", "--nodes", "é 😀", ""];
+  const result = await plurix(["boot", "echo.elf", ...flags], { cwd, env: { PATH: cwd } });
   expect(result).toMatchObject({ status: 42, stdout: "--nodes|é 😀|\n" });
 });

@@ -1,7 +1,7 @@
 // The cable between a node and the switch: two loopback UDP sockets, connected to each other, one frame a datagram.
 //
-// The launcher makes both, and the node inherits its end. So no port number is ever chosen and then hoped to be free, the
-// host drops datagrams from anyone else, and QEMU's end gets a receive buffer that QEMU has no option for. Letting
+// The launcher makes both, and the node inherits its end. So no port number is ever chosen and then hoped to be free,
+// the host drops datagrams from anyone else, and QEMU's end gets a receive buffer that QEMU has no option for. Letting
 // QEMU bind port 0 would not do: it sets SO_REUSEADDR, and then Linux may give two guests the same port.
 import { createSocket } from "node:dgram";
 import type { Socket } from "node:dgram";

@@ -44,7 +44,7 @@ export const MACHINES: Readonly<Record<MachineKind, Machine>> = {
 };
 
 /** Why this host cannot run an image as a process, if it cannot. */
-export function processMachineProblem({ platform, arch }: Pick<NodeJS.Process, "platform" | "arch">): string | undefined {
+export function processMachineProblem({ platform, arch }: { platform: string; arch: string }): string | undefined {
   if (platform === "linux" && arch === "x64") return undefined;
   return `--machine process needs Linux on x86-64, and this is ${platform} on ${arch}. Use --machine qemu`;
 }

@@ -58,7 +58,8 @@ export function runUnit(program: Unit, kernel: Unit, options: NativeOptions = {}
 
 /** `kernel` is a compiled one, or the folder of a copy of ref-kernel/. */
 export function runCompiled(file: string, kernel: Unit | string = KERNEL_DIRECTORY, options?: NativeOptions): Outcome {
-  const [unit, directory] = typeof kernel === "string" ? [compileTestKernel(kernel), kernel] : [kernel, KERNEL_DIRECTORY];
+  const directory = typeof kernel === "string" ? kernel : KERNEL_DIRECTORY;
+  const unit = typeof kernel === "string" ? compileTestKernel(kernel) : kernel;
   return runUnit(compileProgram(file, unit, directory), unit, options);
 }
 
