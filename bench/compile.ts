@@ -6,11 +6,12 @@ import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { KERNEL_DIRECTORY, kernelUnit } from "../boot/kernel-unit.js";
+import { cacheDirectory } from "../host/paths.js";
 import { compileProgram } from "../x86-backend/compile.js";
 import { deserializeUnit, serializeUnit } from "../x86-backend/unit.js";
 import { SHAPES } from "./program-shapes.js";
 
-const LINE_COUNTS = [1000, 2000, 5000, 10_000];
+const LINE_COUNTS = [1000, 10_000];
 const CHILD_FLAG = "--child";
 
 interface Cost {
@@ -29,7 +30,7 @@ function compileOnce(kernelFile: string, file: string): Cost {
 
 function printTable(directory: string): void {
   const [kernelFile, file] = [join(directory, "kernel.json"), join(directory, "program.ts")];
-  writeFileSync(kernelFile, serializeUnit(kernelUnit(KERNEL_DIRECTORY, undefined)));
+  writeFileSync(kernelFile, serializeUnit(kernelUnit(KERNEL_DIRECTORY, cacheDirectory())));
   const measure = (source: string): string => {
     writeFileSync(file, source);
     const args = [...process.execArgv, fileURLToPath(import.meta.url), CHILD_FLAG, kernelFile, file];

@@ -40,7 +40,8 @@ const clause = (n: number): string => `    case ${n}:
 export const SHAPES: Readonly<Record<string, (lines: number) => string>> = {
   "Classes and functions": (lines) => repeat(lines, classAndFunction),
   "One function in a `try`": (lines) =>
-    `function main(data: number[]) { try {\n${repeat(lines, statements)}\n} finally { console.log(data); } }\nmain([1]);`,
+    `function main(data: number[]) { try {\n${repeat(lines, statements)}\n} finally { console.log(data); } }
+main([1]);`,
   "One `switch` in a loop": (lines) =>
     `function run(code: number[], stack: number[]) { for (const op of code) switch (op) {\n${repeat(lines, clause)}\n} }
 run([1], [2]);`,

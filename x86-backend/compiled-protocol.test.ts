@@ -30,9 +30,13 @@ const scratchLog = new Uint8Array(MAX_SCRIPT_OR_LOG_BYTES);
 beforeAll(() => {
   const kernel = compileKernel(pathOf("../ref-kernel"), [pathOf("testing/replay/linux-main.ts")]);
   const units = [kernel, generateUnit("program", [], [])];
-  const { segments, symbols } = link([{ units, bases: { code: KERNEL_BASE } }]);
+  // The library names parts of a whole image, which the protocol never touches.
+  const unused = kernel.sections.code.relocations.filter(({ symbol }) => symbol.startsWith("image."));
+  const extra = Object.fromEntries(unused.map(({ symbol }) => [symbol, 0]));
+  const { segments, symbols } = link([{ units, bases: { code: KERNEL_BASE } }], extra);
   const memory = [{ address: LOCAL_BASE, size: KERNEL_BASE - LOCAL_BASE }, { address: HEAP_START, size: HEAP_SIZE }];
-  writeFileSync(executable, linuxExecutable([...segments, ...memory], symbols.get("linux-main.start")!), { mode: 0o700 });
+  const bytes = linuxExecutable([...segments, ...memory], symbols.get("linux-main.start")!);
+  writeFileSync(executable, bytes, { mode: 0o700 });
 });
 
 afterAll(() => rmSync(directory, { recursive: true }));

@@ -1,5 +1,5 @@
 // Reads the compiler's call-site tables, whose format is in docs/compiler.md. For a return address they give the
-// frame's references, its handler and the place in the source. Nothing here allocates, and all that it reads is constant.
+// frame's references, its handler and the place in the source. Nothing here allocates, or reads what can change.
 import type { int } from "../int.js";
 import { load16, load32, symbolAddress } from "../intrinsics.js";
 import { SLOT_BYTES } from "../layout.js";

@@ -31,7 +31,8 @@ function iterate(b: Builder, first: Value, goesOn: (at: Value) => Value, body: (
 }
 
 function count(b: Builder, limit: Value, body: (index: Value) => void): void {
-  iterate(b, b.int(0), (index) => b.compare("lt", index, limit), (index) => (body(index), b.op("add", index, b.int(1))));
+  const step = (index: Value) => (body(index), b.op("add", index, b.int(1)));
+  iterate(b, b.int(0), (index) => b.compare("lt", index, limit), step);
 }
 
 /** Visits each frame whose return address is in the table, innermost first. */
