@@ -1,24 +1,16 @@
 // Decides which members a look-up by name can find, and so a program can reach, also through a cast.
 // A kernel class shows only what the standard library or the API says it has.
 import ts from "typescript";
-import { ITERATOR_NAME } from "../../ref-kernel/layout.js";
+import { ITERATOR_NAME, Kind } from "../../ref-kernel/layout.js";
 import type { Compilation } from "./compilation.js";
-import { memberName } from "./syntax.js";
+import { memberName, plainName } from "./syntax.js";
 
 /** The runtime guards what a program may write to these. */
 const VISIBLE_FIELDS: ReadonlySet<string> = new Set(["length", "name", "message"]);
 
-/** The methods of iterators and of functions, which no global class has. */
-const PROTOCOL_METHODS: ReadonlySet<string> = new Set([
-  ITERATOR_NAME,
-  "next",
-  "return",
-  "throw",
-  "call",
-  "apply",
-  "bind",
-  "toString",
-]);
+// No global class has the methods of iterators and of functions.
+const ITERATOR_METHODS: ReadonlySet<string> = new Set([ITERATOR_NAME, "next", "return", "throw"]);
+const FUNCTION_METHODS: ReadonlySet<string> = new Set(["call", "apply", "bind", "toString"]);
 
 export class Exposure {
   private promised: Map<ts.ClassDeclaration, Set<string>> | undefined;
@@ -31,7 +23,8 @@ export class Exposure {
     if (!this.unit.isKernel) return false;
     if (ts.getCombinedModifierFlags(member) & ts.ModifierFlags.NonPublicAccessibilityModifier) return true;
     if (!ts.isFunctionLike(member) && !VISIBLE_FIELDS.has(name)) return true;
-    if (PROTOCOL_METHODS.has(name)) return false;
+    if (ITERATOR_METHODS.has(name) && this.isIterable(owner)) return false;
+    if (FUNCTION_METHODS.has(name) && this.unit.classes.kindOf(owner) === Kind.Primitive) return false;
     this.promised ??= this.collectPromises();
     // `push1` is the variant of `push` for one argument.
     const names = this.promised.get(owner) ?? this.promised.get(this.unit.classes.parentDeclarationOf(owner) ?? owner);
@@ -49,6 +42,12 @@ export class Exposure {
           .getProperties()
           .map((property) => property.name),
     );
+  }
+
+  private isIterable(node: ts.ClassDeclaration | undefined): boolean {
+    if (node === undefined) return false;
+    const declares = node.members.some(({ name }) => name !== undefined && plainName(name) === ITERATOR_NAME);
+    return declares || this.isIterable(this.unit.classes.parentDeclarationOf(node));
   }
 
   /** For each class, the names that the types known to programs give to it or to its heirs. */

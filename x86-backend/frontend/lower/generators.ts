@@ -1,5 +1,5 @@
-// Generators. The body is lowered as if a `yield` just went on, and is then cut at each one: the first half returns, and
-// the second is reached from the entry. A value that no longer reaches its uses is kept in the frame, a heap object.
+// Generators. The body is lowered as if a `yield` just went on, and is then cut at each one: the first half returns,
+// and the second is reached from the entry. A value that no longer reaches its uses is kept in the frame, on the heap.
 import type ts from "typescript";
 import { FALSE, FINISHED, FRAME_RESULT_OFFSET, Resumption, SLOT_BYTES, TRUE } from "../../../ref-kernel/layout.js";
 import type { Place } from "../../ir/builder.js";

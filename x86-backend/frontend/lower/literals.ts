@@ -48,7 +48,7 @@ function inKeyOrder(keys: readonly string[]): string[] {
   return [...keys.filter(isIndex).sort((a, b) => Number(a) - Number(b)), ...keys.filter((key) => !isIndex(key))];
 }
 
-/** The keys up to the first that is computed, spread or an accessor are the object's fields, and it gains the others. */
+/** The keys up to the first that is computed, spread or an accessor are the object's fields. It gains the others. */
 export function lowerObjectLiteral(cx: Context, { properties }: ts.ObjectLiteralExpression): Value {
   const names = properties.map((each) => (each.name && !ts.isAccessor(each) ? plainName(each.name) : undefined));
   const declared = names.slice(0, names.includes(undefined) ? names.indexOf(undefined) : undefined) as string[];
