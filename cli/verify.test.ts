@@ -132,7 +132,11 @@ test("property tests that do not load are a failure, not a pass", async () => {
 test("a program that fails is not verified", async () => {
   const copy = copyOfProject();
   writeFileSync(join(copy.cwd, "counter.ts"), "new Int32Array(-1);\n");
-  expectMessage(await plurix(VERIFY, copy), 1, /the program exited with status 1\n.*RangeError/);
+  const result = await plurix(VERIFY, copy);
+  // The program's own source line belongs in the message. Any other is the command's stack trace.
+  const [message, rest] = result.stderr.split("\n    at counter.ts:1:1");
+  expect(rest).toBe("\n");
+  expectMessage({ ...result, stderr: message }, 1, /the program exited with status 1\n.*RangeError/);
   expect(readdirSync(copy.cwd).sort()).toEqual(["counter.ts", "node_modules"]);
 });
 
