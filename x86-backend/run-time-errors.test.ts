@@ -86,6 +86,9 @@ describe("where Node would go on, and the library cannot match it", () => {
     ['lie<number>("1") + 1;', "TypeError: an operand of + is declared a number"],
     ["lie<{ match: unknown }>('').match;", 'Plurix does not support the property "match"'],
     ['console.log("%o", lie);', "Plurix does not support %o for a function"],
+    ["const [x] = lie<number[]>((function* () {})());", "TypeError: a value that is declared an array"],
+    ["Object.keys(console);", "Plurix does not support listing the members of console"],
+    ["console.log(process);", "Plurix does not support listing the members of process"],
     ["[1][4e9] = 1;", "RangeError: Invalid array length: at most"],
   ])("%s", (source, message) => {
     const outcome = withSource(LIE + source, runCompiled);

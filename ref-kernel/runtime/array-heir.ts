@@ -1,18 +1,8 @@
 // What a class that extends Array really extends. It adds the constructor, and makes the arrays that methods return
 // instances of the subclass.
 import type { int } from "../int.js";
-import { ArrayObject } from "./array.js";
-import { construct } from "./classes.js";
-import { kindOf } from "./conversions.js";
-import { moveElements, resize } from "./elements.js";
-import { unsupported } from "./errors.js";
-import { Kind } from "../layout.js";
+import { ArrayObject, constructArray, copyInto } from "./array.js";
 import { getElement } from "./properties.js";
-
-function copyInto(target: ArrayObject, source: ArrayObject): void {
-  resize(target, source.length);
-  moveElements(target, 0, source, 0, source.length);
-}
 
 export class ArrayHeirObject extends ArrayObject {
   constructor(...items: unknown[]) {
@@ -47,9 +37,6 @@ export class ArrayHeirObject extends ArrayObject {
 
   /** The subclass's constructor is given `length`, as the standard says for each method. */
   private adopt(items: unknown, length: int): ArrayObject {
-    const result = construct(getElement(this, "constructor"), [length], "constructor");
-    if (kindOf(result) !== Kind.Array) unsupported("a subclass of Array whose constructor returns something else");
-    copyInto(result as ArrayObject, items as ArrayObject);
-    return result as ArrayObject;
+    return copyInto(constructArray(getElement(this, "constructor"), [length]), items as ArrayObject);
   }
 }

@@ -2,6 +2,7 @@
 import type { int } from "../int.js";
 import { descriptorFor, framePointer } from "../intrinsics.js";
 import { HEADER_BYTES, Kind, SLOT_BYTES } from "../layout.js";
+import { ClassObject, construct } from "./classes.js";
 import {
   type Callback,
   clampedIndex,
@@ -22,6 +23,7 @@ import {
   resize,
   writeElement,
 } from "./elements.js";
+import { unsupported } from "./errors.js";
 import { descriptorOf } from "./heap.js";
 import { isIterable } from "./iteration.js";
 import { forEachItem } from "./iterators.js";
@@ -91,6 +93,23 @@ function arrayOfIterable(source: unknown, transform: Callback | undefined): Arra
   return result;
 }
 
+/** Whether `from` or `of`, called on `owner`, makes its result with `new owner`. */
+function isOtherClass(owner: unknown): boolean {
+  return owner instanceof ClassObject && owner.instances !== descriptorFor(ArrayObject);
+}
+
+export function constructArray(owner: unknown, args: unknown[]): ArrayObject {
+  const result = construct(owner, args, "constructor");
+  if (kindOf(result) !== Kind.Array) unsupported("a subclass of Array whose constructor returns something else");
+  return result as ArrayObject;
+}
+
+export function copyInto(target: ArrayObject, source: ArrayObject): ArrayObject {
+  resize(target, source.length);
+  moveElements(target, 0, source, 0, source.length);
+  return target;
+}
+
 function arrayOfElements(source: ArrayObject): ArrayObject {
   const result = arrayOfHoles(source.length);
   for (let i: int = 0; i < source.length; i++) writeElement(result, i, readElement(source, i));
@@ -104,8 +123,8 @@ function hasOnlyOneField(source: unknown): boolean {
   return descriptor.bytes === HEADER_BYTES + SLOT_BYTES && descriptor.members.length === 1;
 }
 
-function arrayOfIndices(source: unknown, transform: Callback | undefined): ArrayObject {
-  const result = arrayOfHoles(lengthOf(source));
+function arrayOfIndices(source: unknown, length: int, transform: Callback | undefined): ArrayObject {
+  const result = arrayOfHoles(length);
   for (let i: int = 0; i < result.length; i++) {
     const item = hasOnlyOneField(source) ? undefined : getElement(source, i);
     writeElement(result, i, transform === undefined ? item : transform(item, i));
@@ -128,20 +147,24 @@ export class ArrayObject extends List {
     return arrayOfArguments(items);
   }
 
-  static of(...items: unknown[]): unknown[] {
-    return items;
+  static of(this: unknown, ...items: unknown[]): unknown {
+    return isOtherClass(this) ? copyInto(constructArray(this, [items.length]), items as unknown as ArrayObject) : items;
   }
 
   static isArray(value: unknown): boolean {
     return value instanceof ArrayObject;
   }
 
-  static from(source: unknown, mapper?: unknown, receiver?: unknown): ArrayObject {
+  static from(this: unknown, source: unknown, mapper?: unknown, receiver?: unknown): ArrayObject {
     const transform = mapper === undefined ? undefined : toCallback(mapper, receiver);
     if (isNullish(source)) throw new TypeError(`${source === null ? "object null" : "undefined"} is not iterable`);
-    if (isPlainArray(source) && transform === undefined) return arrayOfElements(source as ArrayObject);
     const iterates = isPlainArray(source) || isIterable(source);
-    return iterates ? arrayOfIterable(source, transform) : arrayOfIndices(source, transform);
+    const length: int = iterates ? 0 : lengthOf(source);
+    const heir = isOtherClass(this) ? constructArray(this, iterates ? [] : [length]) : undefined;
+    let items: ArrayObject;
+    if (isPlainArray(source) && transform === undefined) items = arrayOfElements(source as ArrayObject);
+    else items = iterates ? arrayOfIterable(source, transform) : arrayOfIndices(source, length, transform);
+    return heir === undefined ? items : copyInto(heir, items);
   }
 
   push(...items: unknown[]): number {

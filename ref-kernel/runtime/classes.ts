@@ -20,14 +20,23 @@ export class ClassObject extends Closure {
   factory: unknown;
   parent: ClassObject | undefined;
   prototype: unknown;
+  /** Node's console takes a class for a function if its `extends` clause has a parenthesis. */
+  printsAsFunction!: boolean;
 }
 
 /** An object that the compiler has written: the parent of the descriptors of modules and namespaces. */
 export class ConstantObject {}
 
+/** The parent of the descriptors of `Math`, `JSON` and `console`, which have those names. */
+export class GlobalNamespace extends ConstantObject {}
+
 /** The `prototype` of a constant class. */
 export class Prototype extends ConstantObject {
   readonly instances!: Descriptor;
+}
+
+export function isGlobalNamespace(value: unknown): boolean {
+  return !isPrimitive(value) && descriptorOf(value).parent === descriptorFor(GlobalNamespace);
 }
 
 export function classObjectOf(descriptor: Descriptor): ClassObject {
@@ -103,6 +112,7 @@ export function defineClass(made: ClassObject, initializer: unknown, fields: Des
   made.factory = undefined;
   made.parent = undefined;
   made.prototype = {};
+  made.printsAsFunction = false;
   defineProperty(made.prototype, "constructor", made, Attribute.Unlisted);
   return made.prototype;
 }
@@ -113,10 +123,11 @@ function baseFor(parent: ClassObject): ClassObject {
   return isArray ? classObjectOf(descriptorFor(ArrayHeirObject) as Descriptor) : parent;
 }
 
-export function extendClass(made: ClassObject, value: unknown): void {
+export function extendClass(made: ClassObject, value: unknown, printsAsFunction: boolean): void {
   const shown = isPrimitive(value) ? toText(value) : "#<Object>";
   const parent = toClass(value, `Class extends value ${shown} is not a constructor or null`);
   made.parent = parent;
+  made.printsAsFunction = printsAsFunction;
   if (isRootClass(parent)) return;
   const base = baseFor(parent);
   const instances = base.prototype instanceof Prototype ? base.instances.twin : base.instances;

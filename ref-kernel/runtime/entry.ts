@@ -12,11 +12,11 @@ export { defineAccessor, defineProperty, deleteProperty } from "./own-properties
 export { copyOf, copyProperties, keyStepperOf } from "./keys.js";
 export { freeze } from "./reflection.js";
 export { ClassObject, ConstantObject, construct, constructed, defineClass, extendClass } from "./classes.js";
-export { initializeParent, isInstanceOfValue, parentHolder, Prototype } from "./classes.js";
+export { GlobalNamespace, initializeParent, isInstanceOfValue, parentHolder, Prototype } from "./classes.js";
 export { ArrayHeirObject as ArrayHeir } from "./array-heir.js";
 export { GeneratorFunction, nameFunction } from "./functions.js";
 export { abandonStepper, closeStepper, step, stepperOf } from "./iteration.js";
-export { delegateTo, Frame, newGenerator } from "./generator.js";
+export { delegateTo, Frame, newGenerator, unclosedStepperOf } from "./generator.js";
 export { concatenate } from "./text.js";
 export { toBoolean, toNumber, toText, typeOf } from "./conversions.js";
 export { add, compare, looseEquals, strictEquals } from "./operators.js";

@@ -138,3 +138,13 @@ export function newGenerator(body: unknown, frame: Frame): unknown {
 export function delegateTo(frame: Frame, iterable: unknown): void {
   frame.delegate = iteratorOf(iterable);
 }
+
+/** For a loop or a pattern that has no code to close an iterator, since its subject's type says that none needs it. */
+export function unclosedStepperOf(iterable: unknown): Stepper {
+  const iterator = iteratorOf(iterable);
+  const mayClose = iterator instanceof GeneratorObject || !(iterator instanceof Stepper);
+  if (mayClose && !isNullish(getProperty(iterator, "return", NO_CACHE))) {
+    throw new TypeError("a value that is declared an array, a string, a Map or a Set is not one: declare it Iterable");
+  }
+  return stepperFor(iterator);
+}

@@ -2,9 +2,10 @@
 import type { int } from "../int.js";
 import { addressOf, loadValue, storeValue, truncate } from "../intrinsics.js";
 import { Attribute, HEADER_BYTES, ITERATOR_NAME, Kind, MemberKind, SLOT_BYTES, SPECIAL_KEY_MARK } from "../layout.js";
-import { linkedPrototype } from "./classes.js";
+import { ClassObject, isGlobalNamespace, linkedPrototype, Prototype } from "./classes.js";
 import { isNullish, isPrimitive, kindOf, toText } from "./conversions.js";
 import { hasElement, MAX_ARRAY_LENGTH } from "./elements.js";
+import { unsupported } from "./errors.js";
 import { allocate, type Descriptor, descriptorOf, type Member, type Sequence } from "./heap.js";
 import { finished, Stepper } from "./iteration.js";
 import { defineValue, gainedBy, hasLength, isInitialized, isShownField, isStaticField } from "./own-properties.js";
@@ -102,9 +103,24 @@ export enum Keys {
   AllStrings,
 }
 
+/** Whether it is a global that is an object in Node. `process` and `performance` are classes of the library. */
+function isGlobalObject(object: unknown): boolean {
+  if (!(object instanceof ClassObject)) return isGlobalNamespace(object);
+  const name = descriptorOf(object).name;
+  const isLibrary = object.tableAddress === 0 && object.prototype instanceof Prototype;
+  return isLibrary && (name === "process" || name === "performance");
+}
+
+/** No member of `Math` or `JSON` is enumerable. Any other list would show that the library has less than Node. */
+function keysOfGlobal(name: string, which: int): string[] {
+  if (which === Keys.AllStrings || (name !== "Math" && name !== "JSON")) unsupported(`listing the members of ${name}`);
+  return [];
+}
+
 /** The own keys other than a list's indices: integers ascending, the other strings as they were added, then symbols. */
 export function namedKeysOf(object: unknown, which: int = Keys.Listed): string[] {
   if (isPrimitive(object)) return [];
+  if (isGlobalObject(object)) return keysOfGlobal(descriptorOf(object).name, which);
   const keys: string[] = [];
   let hasIndex = false;
   let hasIterator = false;

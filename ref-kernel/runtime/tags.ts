@@ -1,8 +1,10 @@
 // What `Symbol.toStringTag` would be on the library's objects, for `toString` and the console.
 import { Kind } from "../layout.js";
+import { isGlobalNamespace } from "./classes.js";
 import { CollectionIterator, WeakMapObject } from "./collections/collections.js";
 import { kindOf } from "./conversions.js";
 import { GeneratorObject } from "./generator.js";
+import { descriptorOf } from "./heap.js";
 import { ListIterator, StringIterator } from "./iterators.js";
 
 /** Empty if the value has none. */
@@ -19,6 +21,7 @@ export function tagOf(value: unknown): string {
     case Kind.DataView:
       return "DataView";
     default:
+      if (isGlobalNamespace(value)) return descriptorOf(value).name;
       if (value instanceof CollectionIterator) return `${tagOf(value.collection)} Iterator`;
       if (value instanceof GeneratorObject) return "Generator";
       if (value instanceof ListIterator) return "Array Iterator";

@@ -3,7 +3,8 @@
 import ts from "typescript";
 import { CODE_OFFSET, HEADER_BYTES, Kind, MemberKind, SLOT_BYTES } from "../../ref-kernel/layout.js";
 import type { Compilation } from "./compilation.js";
-import { type ClassInfo, type Entity, lookUp, type Names } from "./entities.js";
+import { type ClassInfo, type Entity, isVariant, lookUp, type Names } from "./entities.js";
+import type { CoreClass } from "./library.js";
 import { closureOf, entryOf, refusingEntry } from "./lower/closures.js";
 import type { Container } from "./resolver.js";
 import { type MemberDescription, rawSlotBit, type Word } from "./static-objects.js";
@@ -35,9 +36,15 @@ function membersFor(unit: Compilation, owner: string, name: string, entity: Enti
   ];
 }
 
-function constantObject(unit: Compilation, symbol: string, name: string, members: () => MemberDescription[]): string {
+function constantObject(
+  unit: Compilation,
+  symbol: string,
+  name: string,
+  members: () => MemberDescription[],
+  base: CoreClass = "ConstantObject",
+): string {
   const descriptor = unit.objects.descriptor(`${symbol}$descriptor`, () => {
-    const parent = unit.library.descriptor("ConstantObject");
+    const parent = unit.library.descriptor(base);
     return { name, kind: Kind.Object, parent, bytes: HEADER_BYTES, members: members() };
   });
   return unit.objects.instance(symbol, descriptor, () => []);
@@ -46,7 +53,11 @@ function constantObject(unit: Compilation, symbol: string, name: string, members
 /** `Math`, `console` and their like. */
 export function libraryObject(unit: Compilation, name: string, members: Names): string {
   const symbol = `$object ${name}`;
-  return constantObject(unit, symbol, "", () => members.flatMap((member) => membersFor(unit, symbol, ...member)));
+  const shown = (): MemberDescription[] =>
+    members.filter(([key]) => !isVariant(members, key)).flatMap((member) => membersFor(unit, symbol, ...member));
+  return unit.library.global(name)?.is === "namespace"
+    ? constantObject(unit, symbol, name, shown, "GlobalNamespace")
+    : constantObject(unit, symbol, "", shown);
 }
 
 export function containerObject(unit: Compilation, container: Container): string {
@@ -127,6 +138,7 @@ export function defineClassObject(
       { symbol: create && closureOf(unit, create) },
       { symbol: info.parent?.classObject },
       { symbol: prototype },
+      { value: false },
     ];
   });
 }

@@ -67,6 +67,22 @@ interface Survey {
   readonly assignedMethods: Set<string>;
   /** Whether a class that is made at run time has a parent, which might be any class. */
   hasUnknownHeirs: boolean;
+  /** Whether what is rightly typed as an array, a map or a set might have an iterator that the program wrote. */
+  hasOwnCollectionIterators: boolean;
+}
+
+/** Whether `node` is a `Symbol.iterator` that may give a collection, or a look-alike of one, its iterator. */
+function mayDefineCollectionIterator(node: ts.Node): boolean {
+  if (!ts.isPropertyAccessExpression(node) || node.name.text !== "iterator" || node.expression.getText() !== "Symbol") {
+    return false;
+  }
+  const { parent: use } = node;
+  if (ts.isElementAccessExpression(use)) return !ts.isCallExpression(use.parent);
+  if (!ts.isComputedPropertyName(use)) return true;
+  const owner = use.parent.parent;
+  if (!ts.isClassLike(owner)) return ts.isObjectLiteralExpression(owner);
+  // The type of every collection has `forEach`.
+  return baseExpression(owner) !== undefined || owner.members.some(({ name }) => name?.getText() === "forEach");
 }
 
 function returnsValue(node: ts.ClassDeclaration): boolean {
@@ -132,6 +148,10 @@ export class Classes {
     return this.survey().hasUnknownHeirs || this.all().some((other) => this.parentDeclarationOf(other) === node);
   }
 
+  hasOwnCollectionIterators(): boolean {
+    return this.survey().hasOwnCollectionIterators;
+  }
+
   /** The class that one alternative of a type names. */
   namedBy(part: ts.Type): ClassInfo | undefined {
     const reference = this.unit.types.classOf(part);
@@ -174,7 +194,8 @@ export class Classes {
 
   private survey(): Survey {
     if (this.surveyed !== undefined) return this.surveyed;
-    const survey: Survey = (this.surveyed = { assignedMethods: new Set(), hasUnknownHeirs: false });
+    const survey: Survey = { assignedMethods: new Set(), hasUnknownHeirs: false, hasOwnCollectionIterators: false };
+    this.surveyed = survey;
     const { modules, resolver, isKernel } = this.unit;
     const methods = new Set(
       this.all().flatMap(({ members }) => members.filter(ts.isMethodDeclaration).map(memberName)),
@@ -182,6 +203,7 @@ export class Classes {
     for (const module of isKernel ? [] : modules) {
       walk(module, (node) => {
         if (ts.isClassLike(node)) survey.hasUnknownHeirs ||= !!baseExpression(node) && !resolver.isFixedClass(node);
+        survey.hasOwnCollectionIterators ||= mayDefineCollectionIterator(node);
         if (!ts.isPropertyAccessExpression(node) || !methods.has(node.name.text)) return;
         if (this.mayReplaceMethod(node)) survey.assignedMethods.add(node.name.text);
       });

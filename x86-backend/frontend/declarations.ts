@@ -10,6 +10,7 @@ import {
   type Entity,
   type Expectation,
   type Form,
+  isVariant,
   lookUp,
   memberOf,
   type Names,
@@ -56,6 +57,7 @@ export class Declarations {
     const container = ts.isPrivateIdentifier(node.name)
       ? this.ownerOfStatic(node.name)
       : this.entityOf(node.expression);
+    if (container?.is === "namespace" && isVariant(container.members, node.name.text)) return undefined;
     return memberOf(container, node.name.text);
   }
 

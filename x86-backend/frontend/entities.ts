@@ -116,6 +116,12 @@ export function findMember(info: ClassInfo, name: string, access: "read" | "writ
   return owner?.members.find((member) => member.name === name && member.kind !== wrongHalf);
 }
 
+/** Whether `name` is the library's variant of a function for one number of arguments, as `min2` is of `min`. */
+export function isVariant(members: Names, name: string): boolean {
+  const general = /\d$/.test(name) ? lookUp(members, name.slice(0, -1)) : undefined;
+  return general?.is === "function" && general.callee.rest;
+}
+
 /** What `container.name` means. */
 export function memberOf(container: Entity | undefined, name: string): Entity | undefined {
   if (container?.is === "namespace") return lookUp(container.members, name);

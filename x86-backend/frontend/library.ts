@@ -33,6 +33,7 @@ export type Routine =
   | "parentHolder"
   | "keyStepperOf"
   | "stepperOf"
+  | "unclosedStepperOf"
   | "step"
   | "closeStepper"
   | "abandonStepper"
@@ -64,6 +65,7 @@ export type CoreClass =
   | "ArrayHeir"
   | "ClassObject"
   | "ConstantObject"
+  | "GlobalNamespace"
   | "Prototype"
   | "GeneratorFunction"
   | "Frame";

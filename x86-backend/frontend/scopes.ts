@@ -254,7 +254,10 @@ export class Scopes {
 
   private visitThis(node: ts.Node): void {
     const owner = thisOwnerOf(node);
-    const meansClass = isInStaticInitializer(node) || (this.isKernel && staticClassOf(node) !== undefined);
+    // A static method of the kernel has a receiver only if it declares one.
+    const declaresThis = ts.isMethodDeclaration(owner) && owner.parameters.at(0)?.name.getText() === "this";
+    const isFixed = this.isKernel && !declaresThis && staticClassOf(node) !== undefined;
+    const meansClass = isInStaticInitializer(node) || isFixed;
     if (!meansClass && !ts.isSourceFile(owner)) this.capture(this.receiverOf(owner), node);
     const home = meansClass || isSuper(node) ? enclosingMember(node)?.parent : undefined;
     if (home !== undefined && ts.isClassLike(home)) this.use(this.declaredBy(home), node);

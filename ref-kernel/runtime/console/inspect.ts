@@ -3,7 +3,7 @@
 import type { int } from "../../int.js";
 import { load8 } from "../../intrinsics.js";
 import { ITERATOR_NAME, Kind, MemberKind } from "../../layout.js";
-import { linkedPrototype } from "../classes.js";
+import { isGlobalNamespace, linkedPrototype } from "../classes.js";
 import { Collection, CollectionIterator } from "../collections/collections.js";
 import { isNullish, isPrimitive, kindOf } from "../conversions.js";
 import { hasElement, isListKind, isTypedKind, readElement } from "../elements.js";
@@ -152,6 +152,7 @@ class Inspector {
     if (kind === Kind.Function || kind === Kind.Error || kind === Kind.Weak || inheritsProperties(object)) {
       unsupported("%o for a function, an error, a weak collection or an object that inherits accessors: use %O");
     }
+    if (isGlobalNamespace(object)) return namedKeysOf(object, Keys.AllStrings);
     if (isTypedKind(kind)) return ["BYTES_PER_ELEMENT", "length", "byteLength", "byteOffset", "buffer"];
     return kind === Kind.Array ? ["length"] : [];
   }

@@ -1,7 +1,7 @@
 // What the console calls an object, and how it describes a function or an error.
 import type { int } from "../../int.js";
 import { Kind } from "../../layout.js";
-import { ClassObject, linkedPrototype, Prototype, prototypeOf } from "../classes.js";
+import { ClassObject, isGlobalNamespace, linkedPrototype, Prototype, prototypeOf } from "../classes.js";
 import { isNullish, kindOf, toBoolean, toText } from "../conversions.js";
 import { GeneratorFunction } from "../functions.js";
 import { descriptorOf } from "../heap.js";
@@ -29,7 +29,7 @@ function constructorNameOf(object: unknown): string {
   if (kindOf(object) === Kind.Function) return "Function";
   if (object instanceof Prototype) return isNullish(prototypeOf(object)) ? NULL_PROTOTYPE : "Object";
   if (linkedPrototype(object) !== undefined) return linkedNameOf(linkedPrototype(object));
-  const name = object instanceof Stepper ? "" : classNameOf(descriptorOf(object));
+  const name = object instanceof Stepper || isGlobalNamespace(object) ? "" : classNameOf(descriptorOf(object));
   return name === "" ? "Object" : name;
 }
 
@@ -40,10 +40,14 @@ export function titleOf(object: unknown, size: string): string {
   return tag === "" || tag === name ? name + size : `${name}${size} [${tag}]`;
 }
 
+function printsAsClass(made: ClassObject): boolean {
+  // The library's classes are functions in Node.
+  return made.prototype instanceof Prototype ? made.tableAddress !== 0 : !made.printsAsFunction;
+}
+
 export function describeFunction(closure: unknown): string {
   const name = toText(getElement(closure, "name"));
-  // The library's classes are functions in Node.
-  if (closure instanceof ClassObject && (closure.tableAddress !== 0 || !(closure.prototype instanceof Prototype))) {
+  if (closure instanceof ClassObject && printsAsClass(closure)) {
     const parent = closure.parent === undefined ? "" : toText(getElement(closure.parent, "name"));
     return `[class ${name === "" ? "(anonymous)" : name}${parent === "" ? "" : ` extends ${parent}`}]`;
   }

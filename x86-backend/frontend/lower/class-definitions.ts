@@ -17,6 +17,7 @@ import {
   isStatic,
   memberName,
   plainName,
+  unwrap,
 } from "../syntax.js";
 import { beginClosure, makeClosure, nameOf, refusingEntry } from "./closures.js";
 import { lowerConstructor } from "./constructors.js";
@@ -73,6 +74,16 @@ function fieldKey(unit: Compilation, node: ts.ClassLikeDeclaration, field: ts.Na
   return plainName(name) ?? refuse(name, "a field whose name is computed at run time", "assign it in the constructor");
 }
 
+/** Whether its text, without the types, has a parenthesis before any brace. */
+function hasParenthesis(expression: ts.Expression | undefined): boolean {
+  if (expression === undefined) return false;
+  const node = unwrap(expression);
+  if (ts.isClassExpression(node)) return hasParenthesis(baseExpression(node));
+  if (ts.isPropertyAccessExpression(node)) return hasParenthesis(node.expression);
+  if (!ts.isElementAccessExpression(node)) return !ts.isIdentifier(node) && node.kind !== ts.SyntaxKind.ThisKeyword;
+  return hasParenthesis(node.expression) || node.argumentExpression.getText().includes("(");
+}
+
 function makeClass(cx: Context, node: ts.ClassLikeDeclaration): Value {
   const { unit } = cx;
   if (unit.isKernel) refuse(node, "in the kernel, a class that is made at run time", "declare it at the top level");
@@ -87,7 +98,7 @@ function makeClass(cx: Context, node: ts.ClassLikeDeclaration): Value {
   const made = cx.allocate(descriptor, unit.library.coreClass("ClassObject").bytes);
   cx.store("i64", { base: made, offset: CODE_OFFSET }, cx.address(refusingEntry(unit, name)));
   const prototype = cx.routine("defineClass", made, initializer, cx.object(instanceDescriptor(unit, node, symbol)));
-  if (parent !== undefined) cx.routine("extendClass", made, parent);
+  if (base && parent) cx.routine("extendClass", made, parent, cx.constant(hasParenthesis(base)));
   const keyOf = ({ name: key }: ts.PropertyDeclaration | ts.MethodDeclaration): Value =>
     ts.isPrivateIdentifier(key) ? cx.constant(privateKey(unit, node, key.text)) : lowerKey(cx, key);
   for (const member of node.members) {

@@ -29,9 +29,9 @@ function step(cx: Context, stepper: Value, end: Block): Value {
   return item;
 }
 
-/** The type of `source` says what `iterable` is likely to be. */
-export function iterate(cx: Context, iterable: Value, source: ts.Node): Cursor {
-  const { types, library, isKernel } = cx.unit;
+/** The type of `source` says what `iterable` is likely to be. A consumer that `mayStop` early uses `closing`. */
+export function iterate(cx: Context, iterable: Value, source: ts.Node, mayStop = false): Cursor {
+  const { types, classes, library, isKernel } = cx.unit;
   const declared = types.soleClassOf(cx.typeAt(source));
   const isSequence = elementWidthOfClass(declared) !== undefined;
   const className = isSequence ? (declared as string) : "Array";
@@ -47,14 +47,15 @@ export function iterate(cx: Context, iterable: Value, source: ts.Node): Cursor {
   };
   if (isKernel && isSequence) return { next: element, closing: (body) => body() };
 
+  const mayClose = (!isSequence && !NEVER_CLOSED.has(declared)) || classes.hasOwnCollectionIterators();
+  const isChecked = mayStop && !mayClose && !isKernel;
   const isIndexed = cx.isExactly(value, descriptor);
   const stepper = cx.choose(
     isIndexed,
     () => cx.undefined,
-    () => cx.routine("stepperOf", value),
+    () => cx.routine(isChecked ? "unclosedStepperOf" : "stepperOf", value),
     isSequence,
   );
-  const mayClose = !isSequence && !NEVER_CLOSED.has(declared);
   // An iterator that has ended or thrown is not closed.
   const isOpen = cx.variable("bool");
   cx.write(isOpen, cx.not(isIndexed));

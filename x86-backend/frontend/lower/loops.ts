@@ -82,7 +82,7 @@ function lowerEach(cx: Context, node: ts.ForInOrOfStatement): void {
   // The loop's variables are in their dead zone while its subject is evaluated.
   if (cx.unit.scopes.declaredIn(node).some(({ usedEarly }) => usedEarly)) enterScope(cx, node);
   const subject = lowerExpression(cx, expression);
-  const cursor = ts.isForOfStatement(node) ? iterate(cx, subject, expression) : keyCursor(cx, subject);
+  const cursor = ts.isForOfStatement(node) ? iterate(cx, subject, expression, true) : keyCursor(cx, subject);
   const enter = (end: Block): void => {
     const item = cursor.next(end);
     enterScope(cx, node);

@@ -99,7 +99,7 @@ function partOf(cx: Context, node: ts.Expression | ts.ObjectLiteralElementLike):
 }
 
 function takeItems(cx: Context, parts: readonly (Part | undefined)[], value: Value, source: ts.Node): void {
-  const cursor = iterate(cx, value, source);
+  const cursor = iterate(cx, value, source, true);
   const hasEnded = cx.variable("bool");
   cx.write(hasEnded, cx.bool(false));
   const next = (): Value => {
