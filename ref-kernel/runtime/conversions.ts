@@ -3,6 +3,7 @@ import type { int } from "../int.js";
 import { addressOf, callMethod, truncate } from "../intrinsics.js";
 import { Kind } from "../layout.js";
 import { descriptorOf } from "./heap.js";
+import { isGlobalObject } from "./keys.js";
 import { isSafeInteger } from "./numbers/arithmetic.js";
 import { parseNumber } from "./numbers/parse.js";
 import { printNumber } from "./numbers/print.js";
@@ -37,7 +38,7 @@ export function typeOf(value: unknown): string {
   if (typeof value === "string") return "string";
   if (typeof value === "boolean") return "boolean";
   if (value === undefined) return "undefined";
-  return kindOf(value) === Kind.Function ? "function" : "object";
+  return kindOf(value) === Kind.Function && !isGlobalObject(value) ? "function" : "object";
 }
 
 export function toBoolean(value: unknown): boolean {

@@ -104,7 +104,7 @@ export enum Keys {
 }
 
 /** Whether it is a global that is an object in Node. `process` and `performance` are classes of the library. */
-function isGlobalObject(object: unknown): boolean {
+export function isGlobalObject(object: unknown): boolean {
   if (!(object instanceof ClassObject)) return isGlobalNamespace(object);
   const name = descriptorOf(object).name;
   const isLibrary = object.tableAddress === 0 && object.prototype instanceof Prototype;

@@ -89,7 +89,9 @@ function lowerEquality(cx: Context, { left, right }: ts.BinaryExpression, equal:
     [unwrap(left), right],
     [unwrap(right), left],
   ]) {
-    const test = TYPE_TESTS.get(cx.unit.constants.of(other)?.value);
+    const type = cx.unit.constants.of(other)?.value;
+    // A program also sees `process` and `performance`, which are classes of the library but objects in Node.
+    const test = type === "function" && !cx.unit.isKernel ? undefined : TYPE_TESTS.get(type);
     if (ts.isTypeOfExpression(side) && test !== undefined) {
       return test(cx, cx.box(lowerExpression(cx, side.expression)));
     }
