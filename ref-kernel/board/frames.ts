@@ -6,6 +6,7 @@ import { divide, load64, panic, store64 } from "../intrinsics.js";
 import { PAGE_BYTES } from "../limits.js";
 import { NO_FRAME } from "../machine.js";
 import { bytesAt, wordsAt } from "../runtime/memory.js";
+import { clearStrides } from "../runtime/memory.js";
 
 export function frameAddress(frame: int): int {
   return PHYSICAL_BASE + frame * PAGE_BYTES;
@@ -69,12 +70,6 @@ export class Frames {
 }
 
 function zero(first: int, count: int): int {
-  const end: int = frameAddress(first + count);
-  for (let at: int = frameAddress(first); at < end; at += 32) {
-    store64(at, 0);
-    store64(at + 8, 0);
-    store64(at + 16, 0);
-    store64(at + 24, 0);
-  }
+  clearStrides(frameAddress(first), frameAddress(first + count));
   return first;
 }

@@ -7,6 +7,7 @@ import { ALLOCATION_LIMIT, ALLOCATION_TOP, NURSERY_BASE, NURSERY_SPACE_BYTES } f
 import type { int } from "../int.js";
 import { divide, load64, store64 } from "../intrinsics.js";
 import { NURSERY_BYTES, PAGE_BYTES } from "../limits.js";
+import { clearStrides } from "../runtime/memory.js";
 import type { Platform } from "../tasks/platform.js";
 
 /** Allocation goes on in steps of this size between the nursery's filling up and the next safepoint. */
@@ -96,7 +97,8 @@ export class Nursery {
     for (let page: int = base; page < top; page += PAGE_BYTES) {
       if (!this.isMapped(page)) continue;
       if (page < base + KEPT_BYTES) {
-        clearWords(page, Math.min(page + PAGE_BYTES, top));
+        // Any excess falls on this page's zeros.
+        clearStrides(page, Math.min(page + PAGE_BYTES, top));
       } else {
         this.platform.releaseLocalPage(page);
         this.toggle(page);
@@ -107,15 +109,5 @@ export class Nursery {
   private toggle(address: int): void {
     const page: int = divide(address - NURSERY_BASE, PAGE_BYTES);
     this.mapped[page >> 3] ^= 1 << (page & 7);
-  }
-}
-
-/** Four words at a time. `start` begins a page, so any excess falls on that page's zeros. */
-function clearWords(start: int, end: int): void {
-  for (let at: int = start; at < end; at += 32) {
-    store64(at, 0);
-    store64(at + 8, 0);
-    store64(at + 16, 0);
-    store64(at + 24, 0);
   }
 }

@@ -33,6 +33,16 @@ function moveBytesDownwards(to: int, from: int, count: int): void {
   for (; left > 0; left--) store8(to + left - 1, load8(from + left - 1));
 }
 
+/** Zeroes four words at a time, so up to 31 bytes past `end` too. */
+export function clearStrides(start: int, end: int): void {
+  for (let at: int = start; at < end; at += STRIDE_BYTES) {
+    store64(at, 0);
+    store64(at + WORD_BYTES, 0);
+    store64(at + 2 * WORD_BYTES, 0);
+    store64(at + 3 * WORD_BYTES, 0);
+  }
+}
+
 /** Repeats the first `patternBytes` at `address` until they fill `count` bytes. */
 export function repeatBytes(address: int, patternBytes: int, count: int): void {
   for (let done: int = patternBytes; done < count; done *= 2) {

@@ -5,8 +5,9 @@
 //   bottom ... top: the stack, growing down | top ...: the copy | the watched pages | unmapped
 import { STACKS_BASE } from "../address-map.js";
 import type { int } from "../int.js";
-import { load64, store64 } from "../intrinsics.js";
+import { store64 } from "../intrinsics.js";
 import { HEAP_PAGE_COUNT, MAX_TASKS, PAGE_BYTES, STACK_RESERVE_BYTES, TASK_STACK_BYTES } from "../limits.js";
+import { moveBytes } from "../runtime/memory.js";
 import type { Platform } from "./platform.js";
 
 const SLOT_BYTES: int = 0x100_0000;
@@ -41,11 +42,11 @@ export class TaskStack {
 
   save(pointer: int): void {
     this.pointer = pointer;
-    copyWords(this.top, pointer, this.top - pointer);
+    moveBytes(this.top, pointer, this.top - pointer);
   }
 
   restore(): void {
-    copyWords(this.pointer, this.top, this.top - this.pointer);
+    moveBytes(this.pointer, this.top, this.top - this.pointer);
   }
 
   /** Room for a 32-bit word for each page of the heap. */
@@ -58,8 +59,4 @@ export class TaskStack {
     for (let page: int = this.top; platform.releaseLocalPage(page); page += PAGE_BYTES) continue;
     for (let page: int = this.watchList; platform.releaseLocalPage(page); page += PAGE_BYTES) continue;
   }
-}
-
-function copyWords(to: int, from: int, bytes: int): void {
-  for (let offset: int = 0; offset < bytes; offset += 8) store64(to + offset, load64(from + offset));
 }
